@@ -1,0 +1,16 @@
+import { availableParallelism } from "node:os";
+import { defineConfig } from "vitest/config";
+
+const slow = { testTimeout: 60_000, expect: { poll: { timeout: 20_000, interval: 20 } } };
+
+export default defineConfig({
+  test: {
+    // Most tests wait for a child process, so more of them can run than there are cores.
+    maxWorkers: Math.max(3, availableParallelism()),
+    projects: [
+      { test: { name: "unit", include: ["packages/*/src/**/*.test.ts"], setupFiles: ["test/support/seed.ts"] } },
+      { test: { name: "e2e", include: ["test/**/*.test.ts"], exclude: ["test/{install,external}/**"], ...slow } },
+      { test: { name: "install", include: ["test/install/*.test.ts"], ...slow, testTimeout: 600_000 } },
+    ],
+  },
+});
