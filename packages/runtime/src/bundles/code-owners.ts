@@ -1,0 +1,36 @@
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+import type { BundleIdentity } from "../api.ts";
+
+export interface CodeOwner {
+  readonly bundle: BundleIdentity;
+  /** The data folder of the bundle's home, which tells apart the containers of one process. */
+  readonly data: string;
+  readonly folder: string;
+}
+
+// Process-wide, as Node's module cache is. Entries outlive a container, since its code may too.
+const owners = new Map<string, CodeOwner>();
+
+export function registerCodeOwner(owner: CodeOwner): void {
+  owners.set(owner.folder, owner);
+}
+
+/** The bundle that a file, given as a path or as the URL in a stack trace, was loaded from. */
+export function codeOwnerOf(fileOrUrl: string): CodeOwner | undefined {
+  let folder = toPath(fileOrUrl);
+  for (let parent = path.dirname(folder); parent !== folder; parent = path.dirname(folder)) {
+    folder = parent;
+    const owner = owners.get(folder);
+    if (owner) return owner;
+  }
+  return undefined;
+}
+
+export function toPath(fileOrUrl: string): string {
+  try {
+    return fileOrUrl.startsWith("file:") ? fileURLToPath(fileOrUrl) : fileOrUrl;
+  } catch {
+    return fileOrUrl;
+  }
+}

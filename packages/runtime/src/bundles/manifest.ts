@@ -1,0 +1,106 @@
+import path from "node:path";
+import { didYouMean, type Position, ProblemError, problemOf, type Report, readTextFile, warning } from "@cruet/toolkit";
+import { isVersion, parseRange, type VersionRange } from "../versions.ts";
+import { type Header, parseClause, parseJarManifest } from "./jar-manifest.ts";
+import { isFields, PackageJson } from "./package-json.ts";
+
+export const MANIFEST_FILES = ["package.json", path.join("META-INF", "MANIFEST.MF")] as const;
+const BUNDLE_KEYS = ["symbolicName", "fragmentHost", "aliases"];
+
+export interface Requirement {
+  readonly name: string;
+  /** As written; empty for any version. */
+  readonly range: string;
+  readonly matches: VersionRange;
+}
+
+export interface Manifest {
+  readonly symbolicName: string;
+  readonly version: string;
+  /** For people to read. */
+  readonly title: string | undefined;
+  /** The module to load, if the manifest names one. */
+  readonly main: string | undefined;
+  readonly fragmentHost: Requirement | undefined;
+  /** Other names by which fragments may ask for this bundle. Their versions are not ours, so no range applies. */
+  readonly aliases: readonly string[];
+  readonly headers: Readonly<Record<string, string>>;
+}
+
+/**
+ * Reads `package.json` and `META-INF/MANIFEST.MF`. Where both speak, the `bundle` key wins, then the manifest, then
+ * npm's own fields. `shownAs` stands for `folder` in messages, since users know the original and not the cached copy.
+ */
+export function readManifest(folder: string, shownAs: string, report: Report): Manifest {
+  const [packageSource, jarSource] = MANIFEST_FILES.map((name) => {
+    const source = readTextFile(path.join(folder, name));
+    return source && { text: source.text, file: path.join(shownAs, name) };
+  });
+  const jar = jarSource ? parseJarManifest(jarSource) : new Map<string, Header>();
+  const npm = new PackageJson(packageSource ?? { file: shownAs, text: "{}" });
+  const bundle = npm.object("bundle");
+  for (const key of Object.keys(bundle).filter((name) => !BUNDLE_KEYS.includes(name))) {
+    report(warning(npm.positionOf(key), `"${key}" is not a bundle key`, didYouMean(key, BUNDLE_KEYS)));
+  }
+  const field = (name: string, within = npm.fields): Header | undefined => {
+    const value = npm.text(name, within);
+    return value === undefined ? undefined : { name, value, at: npm.positionOf(name) };
+  };
+
+  const name = field("symbolicName", bundle) ?? jar.get("bundle-symbolicname") ?? field("name");
+  if (!name?.value) {
+    const fix = 'Give it a package.json with a "name", or a META-INF/MANIFEST.MF with a Bundle-SymbolicName';
+    throw new ProblemError({ file: (packageSource ?? jarSource)?.file ?? shownAs }, "the bundle has no name", fix);
+  }
+  const symbolicName = parseClause(name.value, name.at).name;
+  const version = readVersion(jar.get("bundle-version") ?? field("version"));
+  const host = field("fragmentHost", bundle) ?? jar.get("fragment-host");
+  const title = (jar.get("bundle-name") ?? field("description"))?.value;
+  const main = jar.get("bundle-activator")?.value ?? mainExport(npm.fields.exports) ?? npm.text("main");
+  const headers = {
+    ...Object.fromEntries([...jar.values()].map((header) => [header.name, header.value])),
+    "Bundle-SymbolicName": symbolicName,
+    "Bundle-Version": version,
+    ...(title && { "Bundle-Name": title }),
+    ...(main && { "Bundle-Activator": main }),
+    ...(host && { "Fragment-Host": host.value }),
+  };
+  const aliases = Array.isArray(bundle.aliases) ? bundle.aliases.map(String) : [];
+  return { symbolicName, version, title, main, fragmentHost: host && readHost(host), aliases, headers };
+}
+
+function readVersion(header: Header | undefined): string {
+  if (!header) return "0.0.0";
+  const { value, at } = header;
+  if (!isVersion(value)) throw new ProblemError(at, `"${value}" is not a version`, "Write one such as 1.0.0");
+  return /^\d+(\.\d+)?$/.test(value) ? `${value}.0.0`.split(".").slice(0, 3).join(".") : value;
+}
+
+/** OSGi's `name;bundle-version="[1,2)"`, or npm's `name@^1`. */
+function readHost({ value, at }: Header): Requirement {
+  const clause = parseClause(value, at);
+  const [, name = clause.name, npmRange] = /^(.[^@]*)@(.*)$/.exec(clause.name) ?? [];
+  return requirement(
+    name,
+    npmRange ?? clause.parameters.get("bundle-version") ?? "",
+    npmRange ? "npm" : "at-least",
+    at,
+  );
+}
+
+function requirement(name: string, range: string, bare: "npm" | "at-least", at: Position): Requirement {
+  try {
+    return { name, range, matches: parseRange(range, bare) };
+  } catch (error) {
+    const { cause, fix } = problemOf(error);
+    throw new ProblemError(at, cause, fix);
+  }
+}
+
+/** The file that the `exports` field gives to `require` or `import` of the package itself. */
+function mainExport(target: unknown): string | undefined {
+  if (typeof target === "string") return target;
+  if (!isFields(target)) return undefined;
+  const usable = Object.keys(target).filter((key) => [".", "node", "require", "import", "default"].includes(key));
+  return usable.map((key) => mainExport(target[key])).find((file) => file !== undefined);
+}

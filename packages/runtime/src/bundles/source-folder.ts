@@ -1,0 +1,52 @@
+import fs from "node:fs";
+import path from "node:path";
+import { unlessMissing } from "@cruet/toolkit";
+import { isInside } from "../paths.ts";
+
+const IGNORED = new Set([".git", ".DS_Store"]);
+
+/** Every file and link of a folder, as relative paths in a fixed order. Links are not followed. */
+function* walk(root: string, below = ""): Generator<{ name: string; isLink: boolean }> {
+  const entries = fs.readdirSync(path.join(root, below), { withFileTypes: true });
+  for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
+    const name = path.join(below, entry.name);
+    if (IGNORED.has(entry.name)) continue;
+    if (entry.isDirectory()) yield* walk(root, name);
+    else if (entry.isFile() || entry.isSymbolicLink()) yield { name, isLink: entry.isSymbolicLink() };
+  }
+}
+
+/** Changes whenever an archive, or any file of a folder, does. It reads no content, so a warm boot stays quick. */
+export function fingerprint(source: string): string {
+  const files = fs.statSync(source).isDirectory() ? [...walk(source)] : [{ name: "" }];
+  // Two rounds of FNV-1a with different primes; node:crypto would cost more to load than this takes to run.
+  let [low, high] = [0x811c9dc5, 0x811c9dc5];
+  for (const { name } of files) {
+    const file = path.join(source, name);
+    const stats = unlessMissing(() => fs.statSync(file));
+    // The change time matters: npm gives every file the same modification time.
+    const text = `${file} ${stats?.size} ${stats?.mtimeMs} ${stats?.ctimeMs}\n`;
+    for (let index = 0; index < text.length; index++) {
+      low = Math.imul(low ^ text.charCodeAt(index), 0x01000193);
+      high = Math.imul(high ^ text.charCodeAt(index), 0x5bd1e995) ^ (high >>> 15);
+    }
+  }
+  return [low, high].map((half) => (half >>> 0).toString(16).padStart(8, "0")).join("");
+}
+
+/** Copies an unpacked bundle. A linked folder, such as a dependency from `npm link`, stays a link to the same place. */
+export function copyFolder(source: string, destination: string): void {
+  const root = fs.realpathSync(source);
+  fs.mkdirSync(destination, { recursive: true });
+  for (const { name, isLink } of walk(root)) {
+    const [from, to] = [path.join(root, name), path.join(destination, name)];
+    const real = isLink ? unlessMissing(() => fs.realpathSync(from)) : from;
+    if (real === undefined) continue;
+    fs.mkdirSync(path.dirname(to), { recursive: true });
+    if (!isLink || (!isInside(root, real) && fs.statSync(real).isFile())) {
+      fs.copyFileSync(real, to, fs.constants.COPYFILE_FICLONE);
+    } else {
+      fs.symlinkSync(isInside(root, real) ? path.relative(path.dirname(from), real) || "." : real, to, "junction");
+    }
+  }
+}

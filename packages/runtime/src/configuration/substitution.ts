@@ -1,0 +1,36 @@
+import { expandingLookup, type Lookup, ProblemError, type Property, problemOf, replaceVariables } from "@cruet/toolkit";
+
+/**
+ * Karaf's variables: `${x}` is another key of the same file, else a system variable, else empty.
+ * Also `${env:X}`, `${x:-default}` and `${x:+alternative}`. A backslash hides `{`, `}` or another backslash.
+ */
+export function karafSubstitution(properties: readonly Property[], system: Lookup): (text: string) => string {
+  const definitions = new Map(properties.map(({ key, value }) => [key, value]));
+  const own = expandingLookup((name) => definitions.get(name), expand);
+
+  function expand(text: string): string {
+    return replaceVariables(text, { variable, literal: (plain) => plain.replace(/\\([{}\\])/g, "$1") });
+  }
+
+  function variable(inner: string): string {
+    const [, name = "", operator, operand = ""] = /^(.*?)(?::([-+])(.*))?$/s.exec(expand(inner)) ?? [];
+    const value = own(name) ?? (name.startsWith("env:") ? process.env[name.slice(4)] : system(name)) ?? "";
+    if (operator === "-") return value || operand;
+    return operator === "+" ? value && operand : value;
+  }
+
+  return expand;
+}
+
+/** The last of each key, in the order of the file, with its variables replaced. */
+export function substituteProperties(properties: readonly Property[], system: Lookup): Property[] {
+  const expand = karafSubstitution(properties, system);
+  return [...new Map(properties.map((property) => [property.key, property])).values()].map((property) => {
+    try {
+      return { ...property, value: expand(property.value) };
+    } catch (error) {
+      const { at, cause, fix } = problemOf(error, property.at);
+      throw new ProblemError(at, cause, fix);
+    }
+  });
+}

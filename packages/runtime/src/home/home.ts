@@ -1,0 +1,83 @@
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { ProblemError, problemOf, type Report, unlessMissing } from "@cruet/toolkit";
+import { substituteProperties } from "../configuration/substitution.ts";
+import { readLauncherFile } from "./launcher-file.ts";
+
+export interface Home {
+  readonly root: string;
+  readonly etc: string;
+  readonly system: string;
+  readonly deploy: string;
+  readonly data: string;
+  /** Karaf's system properties: the built-in ones, then `etc/system.properties`, then `-D`. */
+  readonly variables: ReadonlyMap<string, string>;
+}
+
+export interface HomeOptions {
+  /** The home folder. Defaults to `CRUET_HOME`, else the current folder. */
+  readonly home?: string;
+  /** Variables, as `-Dname=value` gives them. */
+  readonly properties?: Readonly<Record<string, string>>;
+}
+
+export function homeFolder({ home }: HomeOptions): string {
+  return path.resolve(home || process.env.CRUET_HOME || ".");
+}
+
+/** Finds a home and reads its variables. Writes nothing. */
+export function openHome(options: HomeOptions, report: Report): Home {
+  const root = homeFolder(options);
+  if (!unlessMissing(() => fs.statSync(root))?.isDirectory()) {
+    throw new ProblemError(
+      { file: root },
+      "this home folder does not exist",
+      `Create it with "cruet init --home ${root}"`,
+    );
+  }
+  const given = new Map(Object.entries(options.properties ?? {}).map(([name, value]) => [name, String(value)]));
+  const etc = path.resolve(root, given.get("karaf.etc") ?? "etc");
+  const fixed = { "karaf.home": root, "karaf.base": root, "karaf.etc": etc };
+  const early = new Map([...builtInVariables(path.join(root, "data")), ...given, ...Object.entries(fixed)]);
+  const chosen = new Map([...readSystemProperties(etc, early, given, report), ...given]);
+
+  const data = path.resolve(root, chosen.get("karaf.data") || "data");
+  const variables = new Map([
+    ...builtInVariables(data),
+    ...chosen,
+    ...Object.entries({ ...fixed, "karaf.data": data }),
+  ]);
+  return { root, etc, system: path.join(root, "system"), deploy: path.join(root, "deploy"), data, variables };
+}
+
+function builtInVariables(data: string): [string, string][] {
+  return Object.entries({
+    "karaf.data": data,
+    "karaf.log": path.join(data, "log"),
+    "karaf.name": "root",
+    // Java's own, which configurations from elsewhere rely on.
+    "user.dir": process.cwd(),
+    "user.home": process.env.HOME ?? process.env.USERPROFILE ?? "",
+    "user.name": process.env.USER ?? process.env.USERNAME ?? "",
+    "java.io.tmpdir": os.tmpdir(),
+    "file.separator": path.sep,
+    "line.separator": os.EOL,
+  });
+}
+
+function readSystemProperties(
+  etc: string,
+  known: ReadonlyMap<string, string>,
+  overridden: ReadonlyMap<string, string>,
+  report: Report,
+): [string, string][] {
+  try {
+    const written = readLauncherFile(path.join(etc, "system.properties"), report) ?? [];
+    const inForce = written.filter(({ key }) => !overridden.has(key));
+    return substituteProperties(inForce, (name) => known.get(name)).map(({ key, value }) => [key, value.trim()]);
+  } catch (error) {
+    report(problemOf(error));
+    return [];
+  }
+}

@@ -1,0 +1,13 @@
+export type * from "./api.ts";
+export { type Bundle, type BundleEvent, type BundleFailure, describeBundle } from "./bundles/bundle.ts";
+export { type CodeOwner, codeOwnerOf, toPath } from "./bundles/code-owners.ts";
+export type { Configuration, Configurations } from "./configuration/configurations.ts";
+export { Framework, type FrameworkOptions } from "./framework.ts";
+export { type Clean, prepareDataFolder } from "./home/data-folder.ts";
+export { type Home, type HomeOptions, homeFolder, openHome } from "./home/home.ts";
+export { installation, SYSTEM_BUNDLE } from "./installation.ts";
+export { answer, type ChannelHandler, callOwner, findOwner } from "./instance/channels.ts";
+export { HomeInUseError, lockHome } from "./instance/lock.ts";
+export { isInside } from "./paths.ts";
+export type { ImpliedBundle } from "./repository/startup-list.ts";
+export type { ServiceEvent } from "./services/registry.ts";

@@ -1,0 +1,56 @@
+import type { Socket } from "node:net";
+import path from "node:path";
+import { MessageSocket } from "@cruet/toolkit";
+import type { Home } from "../home/home.ts";
+import { liveClaims, RUN_FOLDER } from "./claims.ts";
+
+/** Holds one conversation. The connection is closed when it returns. */
+export type ChannelHandler<Incoming = unknown, Outgoing = unknown> = (
+  connection: MessageSocket<Incoming, Outgoing>,
+) => Promise<void>;
+
+export interface OwnerConnection<Incoming, Outgoing> {
+  readonly pid: number;
+  readonly socket: Socket;
+  readonly connection: MessageSocket<Incoming, Outgoing>;
+  /** False if the owner runs, but nothing in it serves the channel. */
+  readonly served: boolean;
+}
+
+/** The owner's side: reads which channel the caller wants, and hands the connection over. */
+export async function answer(
+  socket: Socket,
+  find: (channel: string) => Promise<ChannelHandler | undefined>,
+): Promise<void> {
+  const connection = new MessageSocket(socket);
+  try {
+    const channel = ((await connection.receive()) as { channel?: unknown } | null | undefined)?.channel;
+    if (typeof channel !== "string") return;
+    const handler = await find(channel);
+    await connection.send({ served: handler !== undefined });
+    await handler?.(connection);
+  } finally {
+    connection.close();
+  }
+}
+
+/** The process that owns a home, found without waiting for it to answer. */
+export async function findOwner(home: Home): Promise<{ pid: number; socket: Socket } | undefined> {
+  const claims = await liveClaims(path.join(home.data, RUN_FOLDER));
+  const owner = claims.find(({ won }) => won);
+  for (const claim of claims) if (claim !== owner) claim.socket.destroy();
+  return owner;
+}
+
+/** The caller's side. Resolves to undefined if no process owns the home, or the owner ends before it answers. */
+export async function callOwner<Incoming, Outgoing>(
+  home: Home,
+  channel: string,
+): Promise<OwnerConnection<Incoming, Outgoing> | undefined> {
+  const owner = await findOwner(home);
+  if (!owner) return undefined;
+  const connection = new MessageSocket(owner.socket);
+  await connection.send({ channel });
+  const greeting = (await connection.receive()) as { served: boolean } | undefined;
+  return greeting && { ...owner, connection: connection as MessageSocket<Incoming, Outgoing>, served: greeting.served };
+}

@@ -1,0 +1,14 @@
+// Bundles reach the container only through services. This file is all of the runtime that a first-party bundle holds.
+import type { BundleContext } from "./api.ts";
+
+/** The Framework itself. */
+export const FRAMEWORK_SERVICE = "cruet.framework";
+
+/** A ChannelHandler with the property `channel`, which other processes can call over the home's socket. */
+export const CHANNEL_SERVICE = "cruet.channel";
+
+export function requireService<Service>(context: BundleContext, name: string): Service {
+  const service = context.getService<Service>(name);
+  if (service === undefined) throw new Error(`The service ${name} is not running`);
+  return service;
+}
