@@ -1,0 +1,21 @@
+import type { LogEvent } from "./event.ts";
+
+/** Where the events of one logger go. It holds until the backend says that its configuration has changed. */
+export interface Route {
+  /** The rank below which events need not be made. */
+  readonly threshold: number;
+  readonly wantsLocation: boolean;
+  /** Whether stack frames get `[id:name:version]`. */
+  readonly annotatesFrames: boolean;
+  /** Takes an event that has reached the threshold. Never throws. */
+  deliver(event: LogEvent): void;
+}
+
+/** What the log service is to the loggers. */
+export interface LogBackend {
+  route(logger: string): Route;
+  /** Resolves when every appender has written all that it holds now. */
+  flush(): Promise<void>;
+  /** Writes what can be written without waiting. If the process is exiting, the rest counts as failed. */
+  flushNow(isExiting: boolean): void;
+}

@@ -1,0 +1,29 @@
+import type { Level } from "./levels.ts";
+
+export type MdcValue = string | number | boolean;
+export type Mdc = Readonly<Record<string, MdcValue>>;
+
+export interface Location {
+  readonly class: string;
+  readonly method: string;
+  readonly file: string;
+  readonly line: number;
+}
+
+/** One line of the log. All appenders are handed the same object, so none may change it. */
+export interface LogEvent {
+  /** Milliseconds since the epoch. */
+  readonly time: number;
+  readonly level: Level;
+  readonly logger: string;
+  readonly thread: string;
+  readonly message: string;
+  /** The diagnostic context. For a bundle's events it has `bundle.id`, `bundle.name` and `bundle.version`. */
+  readonly mdc: Mdc;
+  /** The error's trace and those of its causes, without a final line break. */
+  readonly stack?: string;
+  readonly ndc?: string;
+  readonly marker?: string;
+  /** The caller's place. Captured only when a layout on the event's way prints it. */
+  readonly location?: Location;
+}

@@ -1,0 +1,101 @@
+import { type BundleIdentity, SYSTEM_BUNDLE } from "@cruet/runtime";
+import type { LogBackend, Route } from "./backend.ts";
+import type { LogEvent, Mdc } from "./event.ts";
+import { HeldEvents } from "./held-events.ts";
+import { STANDARD_ERROR } from "./last-resort.ts";
+import { RANK } from "./levels.ts";
+
+const MAX_SUBSCRIBERS = 250_000;
+
+/** Something that remembers a route, and must let go of it when the configuration changes. */
+export interface RouteSubscriber {
+  forgetRoute(): void;
+}
+
+export function stampOf({ id, symbolicName, version }: BundleIdentity): Mdc {
+  return Object.freeze({ "bundle.id": String(id), "bundle.name": symbolicName, "bundle.version": version });
+}
+
+/** The fixed point between a container's loggers and its log service, which may come late, restart or fail. */
+export class LogHub implements LogBackend {
+  #backend: LogBackend | undefined;
+  #isExiting = false;
+  readonly #held = new HeldEvents();
+  readonly #subscribers = new Set<RouteSubscriber>();
+  readonly #holding: Route = {
+    threshold: RANK.ALL,
+    wantsLocation: true,
+    annotatesFrames: true,
+    deliver: (event) => this.#held.add(event),
+  };
+
+  get hasBackend(): boolean {
+    return this.#backend !== undefined;
+  }
+
+  /** Sends all events to `backend`, beginning with the held ones. With undefined, holds them again. */
+  attach(backend: LogBackend | undefined): void {
+    this.#backend = backend;
+    this.routesChanged();
+    if (!backend) return;
+    const { events, dropped } = this.#held.take();
+    for (const event of events) this.publish(event);
+    if (dropped === 0) return;
+    const message = `Dropped ${dropped} events: there was no more room to hold them while the log service was not running`;
+    this.publish({
+      time: Date.now(),
+      level: "WARN",
+      logger: "cruet.log",
+      thread: "main",
+      message,
+      mdc: stampOf(SYSTEM_BUNDLE),
+    });
+  }
+
+  route(logger: string): Route {
+    const backend = this.#backend;
+    if (!backend) return this.#holding;
+    const route = backend.route(logger);
+    if (!this.#isExiting) return route;
+    const { threshold, wantsLocation, annotatesFrames } = route;
+    const deliver = (event: LogEvent) => {
+      route.deliver(event);
+      backend.flushNow(true);
+    };
+    return { threshold, wantsLocation, annotatesFrames, deliver };
+  }
+
+  /** Tells `subscriber`, once, when the routes next change. */
+  subscribe(subscriber: RouteSubscriber): void {
+    // Loggers that are made and dropped without end would otherwise stay reachable from here.
+    if (this.#subscribers.size >= MAX_SUBSCRIBERS) this.routesChanged();
+    this.#subscribers.add(subscriber);
+  }
+
+  routesChanged(): void {
+    const subscribers = [...this.#subscribers];
+    this.#subscribers.clear();
+    for (const subscriber of subscribers) subscriber.forgetRoute();
+  }
+
+  /** Takes a finished event, such as one from another process, through the level check and on its way. */
+  publish(event: LogEvent): void {
+    const route = this.route(event.logger);
+    if (RANK[event.level] >= route.threshold) route.deliver(event);
+  }
+
+  async flush(): Promise<void> {
+    await this.#backend?.flush();
+  }
+
+  flushNow(): void {
+    this.#backend?.flushNow(this.#isExiting);
+  }
+
+  /** From here on there is no later: each event is flushed at once, so that other `exit` listeners can log. */
+  processIsExiting(): void {
+    this.#isExiting = true;
+    this.attach(this.#backend ?? STANDARD_ERROR);
+    this.flushNow();
+  }
+}

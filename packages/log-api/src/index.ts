@@ -1,0 +1,10 @@
+export type { LogBackend, Route } from "./backend.ts";
+export type { MdcValue } from "./event.ts";
+export { LogHub } from "./hub.ts";
+export { adoptHost, hubOf } from "./hubs.ts";
+export { STANDARD_ERROR } from "./last-resort.ts";
+export * from "./levels.ts";
+export { Origin } from "./origin.ts";
+export * from "./public.ts";
+export { eventOfLine } from "./records.ts";
+export { ownerOfError, renderError } from "./stack-trace.ts";

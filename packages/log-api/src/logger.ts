@@ -1,0 +1,40 @@
+import { RANK } from "./levels.ts";
+import type { Logger } from "./logger-types.ts";
+import type { Source } from "./source.ts";
+
+const { TRACE, DEBUG, INFO, WARN, ERROR, FATAL } = RANK;
+
+/**
+ * Closures, so that `promise.catch(log.error)` works. They are written out one by one because V8 then optimises each
+ * level on its own, and a disabled call shrinks to a comparison.
+ */
+export function createLogger(source: Source): Logger {
+  const logger: Logger = {
+    name: source.name,
+    trace(message, ...args) {
+      if (TRACE >= source.threshold) source.log("TRACE", TRACE, logger.trace, message, args);
+    },
+    debug(message, ...args) {
+      if (DEBUG >= source.threshold) source.log("DEBUG", DEBUG, logger.debug, message, args);
+    },
+    info(message, ...args) {
+      if (INFO >= source.threshold) source.log("INFO", INFO, logger.info, message, args);
+    },
+    warn(message, ...args) {
+      if (WARN >= source.threshold) source.log("WARN", WARN, logger.warn, message, args);
+    },
+    error(message, ...args) {
+      if (ERROR >= source.threshold) source.log("ERROR", ERROR, logger.error, message, args);
+    },
+    fatal(message, ...args) {
+      if (FATAL >= source.threshold) source.log("FATAL", FATAL, logger.fatal, message, args);
+    },
+    isTraceEnabled: () => source.isEnabled(TRACE),
+    isDebugEnabled: () => source.isEnabled(DEBUG),
+    isInfoEnabled: () => source.isEnabled(INFO),
+    isWarnEnabled: () => source.isEnabled(WARN),
+    isErrorEnabled: () => source.isEnabled(ERROR),
+    isFatalEnabled: () => source.isEnabled(FATAL),
+  };
+  return logger;
+}

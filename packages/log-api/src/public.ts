@@ -1,0 +1,9 @@
+// The module `cruet/log`. Everything here is a promise to keep.
+export type { Location, LogEvent, Mdc } from "./event.ts";
+export type { AppenderContext, ChildAppender, ErrorHandler, Filter, Layout, RewritePolicy } from "./extension.ts";
+export { AppenderSkeleton } from "./extension.ts";
+export { flush } from "./flush.ts";
+export { getLogger } from "./get-logger.ts";
+export type { Level } from "./levels.ts";
+export type { Logger } from "./logger-types.ts";
+export { MDC } from "./mdc.ts";

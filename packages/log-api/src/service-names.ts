@@ -1,0 +1,8 @@
+/** The container's LogHub. */
+export const HUB_SERVICE = "cruet.log.hub";
+
+/** A service with this property is an appender, which `osgi:NAME` and `<PaxOsgi>` hand events to. */
+export const APPENDER_NAME_PROPERTY = "org.ops4j.pax.logging.appender.name";
+
+/** An appender service with this property set to true is also given the events of the boot before it came. */
+export const REPLAY_PROPERTY = "cruet.log.replay";

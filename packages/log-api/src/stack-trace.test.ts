@@ -1,0 +1,44 @@
+import { expect, test } from "vitest";
+import { renderError } from "./stack-trace.ts";
+
+const headlines = (error) =>
+  renderError(error, false)
+    .split(/\r?\n/)
+    .filter((line) => !/^\s+(at|\.\.\.) /.test(line));
+
+test("causes and the members of an AggregateError follow, with their fields", () => {
+  const members = [Object.assign(new RangeError("one"), { code: "E1" }), new Error("two", { cause: "text" })];
+  expect(headlines(new Error("top", { cause: new AggregateError(members, "all") }))).toEqual([
+    "Error: top",
+    "Caused by: AggregateError: all",
+    '  Error 1 of 2: RangeError: one { code: "E1" }',
+    "  Error 2 of 2: Error: two",
+    "  Caused by: text",
+  ]);
+});
+
+test("frames that a cause shares with its parent are folded", () => {
+  expect(renderError(new Error("a", { cause: new Error("b") }), false)).toMatch(
+    /Caused by: Error: b\r?\n.* at .*\r?\n {4}\.\.\. \d+ more$/,
+  );
+});
+
+test("cycles and endless chains end", () => {
+  const error = new Error("loop");
+  error.cause = error;
+  expect(headlines(error)).toEqual(["Error: loop", "Caused by: [CIRCULAR REFERENCE: Error: loop]"]);
+
+  const endless = () => Object.defineProperty(new Error("again"), "cause", { get: endless });
+  expect(headlines(endless()).at(-1)).toContain("the rest is cut");
+});
+
+test("a subclass is named, and getters that throw are survived", () => {
+  class PaymentError extends Error {}
+  const error = Object.defineProperty(new PaymentError("no"), "detail", {
+    enumerable: true,
+    get() {
+      throw new Error("x");
+    },
+  });
+  expect(headlines(error)).toEqual(["PaymentError: no { detail: undefined }"]);
+});

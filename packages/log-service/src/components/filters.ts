@@ -1,0 +1,14 @@
+import type { Filter, LogEvent } from "@cruet/log-api";
+
+export type Decision = ReturnType<Filter["decide"]>;
+
+export const DECISIONS: Readonly<Record<string, Decision>> = { ACCEPT: "accept", DENY: "deny", NEUTRAL: "neutral" };
+
+/** Nearly every filter of every dialect is a test, and a decision for each of its outcomes. */
+export function testFilter(test: (event: LogEvent) => boolean, onMatch: Decision, onMismatch: Decision): Filter {
+  return { decide: (event) => (test(event) ? onMatch : onMismatch) };
+}
+
+export function constantFilter(decision: Decision): Filter {
+  return { decide: () => decision };
+}

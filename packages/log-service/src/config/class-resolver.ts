@@ -1,0 +1,92 @@
+import type { ErrorHandler } from "@cruet/log-api";
+import { closest, ProblemError } from "@cruet/toolkit";
+import { customErrorHandler } from "../components/error-handlers.ts";
+import type { ComponentKind, Components, Dialect, Factory } from "./dialect.ts";
+import type { Setting } from "./model.ts";
+import { fullName, instantiate, type Plugin, type Plugins } from "./plugins.ts";
+
+export interface ResolvedClass<Kind extends ComponentKind> {
+  readonly factory: Factory<Kind>;
+  /** Undefined for a built-in class. */
+  readonly plugin?: Plugin;
+}
+
+const METHODS: Readonly<Record<ComponentKind, string>> = {
+  appender: "append",
+  layout: "format",
+  filter: "decide",
+  "error handler": "error",
+  "rewrite policy": "rewrite",
+};
+
+/** Finds a class in the dialect's tables, or else in the fragments. Throws a ProblemError if it is in neither. */
+export function resolveClass<Kind extends ComponentKind>(
+  kind: Kind,
+  { value: typed, at }: Setting,
+  dialect: Dialect,
+  plugins: Plugins,
+): ResolvedClass<Kind> {
+  const entry = builtInEntry(kind, typed, dialect);
+  if (typeof entry === "function") return { factory: entry };
+
+  const [plugin, ...rivals] = plugins.matching(entry ?? typed);
+  if (plugin && rivals.length === 0) return { factory: pluginFactory(kind, plugin), plugin };
+  if (plugin) {
+    const names = [plugin, ...rivals].map(fullName).join(", ");
+    throw new ProblemError(at, `more than one fragment has a class "${typed}"`, `Use its full name: one of ${names}`);
+  }
+  if (entry) {
+    const fragment = entry.slice(0, entry.lastIndexOf("."));
+    throw new ProblemError(
+      at,
+      `"${typed}" needs the fragment ${fragment}, which is not running`,
+      "Enable it in etc/startup.properties",
+    );
+  }
+  const cause = typed ? `the ${kind} class "${typed}" is unknown` : `this ${kind} has no class`;
+  throw new ProblemError(at, cause, suggestClass(kind, typed, dialect, plugins));
+}
+
+function builtInEntry<Kind extends ComponentKind>(
+  kind: Kind,
+  typed: string,
+  dialect: Dialect,
+): Factory<Kind> | string | undefined {
+  if (typed.includes(".") && !dialect.ownPackage.test(typed)) return undefined;
+  const entries = Object.entries<Factory<Kind> | string>(dialect.classes[kind]);
+  const named = (wanted: string) => entries.find(([name]) => name.toLowerCase() === wanted.toLowerCase())?.[1];
+  return named(typed.replace(dialect.ownPackage, "")) ?? named(simpleName(typed));
+}
+
+function suggestClass(kind: ComponentKind, typed: string, dialect: Dialect, plugins: Plugins): string {
+  const builtIn = Object.keys(dialect.classes[kind]).filter((name) => !name.includes("."));
+  const custom = plugins.names().filter((name) => !name.startsWith("cruet."));
+  const guess = closest(simpleName(typed), [...custom.map(simpleName), ...builtIn]);
+  if (guess === undefined)
+    return `Install a fragment that exports it, or use one of: ${[...builtIn, ...custom].join(", ")}`;
+  const inSamePackage = dialect.ownPackage.test(typed) ? typed.slice(0, -simpleName(typed).length) + guess : guess;
+  return `Did you mean "${custom.find((name) => simpleName(name) === guess) ?? inSamePackage}"?`;
+}
+
+function simpleName(name: string): string {
+  return name.slice(name.lastIndexOf(".") + 1);
+}
+
+function pluginFactory<Kind extends ComponentKind>(kind: Kind, plugin: Plugin): Factory<Kind> {
+  return (options, workshop) => {
+    const instance = instantiate(plugin, METHODS[kind], options);
+    if (kind === "appender") Object.assign(instance, { name: options.component.name, layout: workshop.layout() });
+    else activate(instance, plugin, options.at);
+    const component: unknown =
+      kind === "error handler" ? customErrorHandler(instance as unknown as ErrorHandler) : instance;
+    return component as Components[Kind];
+  };
+}
+
+function activate(instance: Record<string, unknown>, plugin: Plugin, at: Setting["at"]): void {
+  try {
+    if (typeof instance.activateOptions === "function") instance.activateOptions();
+  } catch (error) {
+    throw new ProblemError(at, `${fullName(plugin)} refused its options: ${error}`, "Correct them");
+  }
+}

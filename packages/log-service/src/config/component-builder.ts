@@ -1,0 +1,172 @@
+import type { Filter, Layout, Mdc } from "@cruet/log-api";
+import { RANK, type Threshold } from "@cruet/log-api/levels";
+import { isProblemError, problemOf, type Report, warning } from "@cruet/toolkit";
+import { reportOnce } from "../components/error-handlers.ts";
+import type { Outputs } from "../output/outputs.ts";
+import type { AppenderServices } from "../routing/appender-services.ts";
+import type { FailureHandler } from "../routing/failure.ts";
+import { Gate, type Link } from "../routing/link.ts";
+import { type AppenderSurroundings, ManagedAppender } from "../routing/managed-appender.ts";
+import { resolveClass } from "./class-resolver.ts";
+import type { BuiltInAppender, ComponentKind, Components, Dialect, Workshop } from "./dialect.ts";
+import { type AppenderRef, type AppenderSpec, isNamed, type Setting, setting } from "./model.ts";
+import { as, Options } from "./options.ts";
+import type { Plugin, Plugins } from "./plugins.ts";
+
+/** What all the components of one configuration are built with. */
+export interface Materials {
+  readonly dialect: Dialect;
+  readonly plugins: Plugins;
+  readonly services: AppenderServices;
+  readonly outputs: Outputs;
+  readonly surroundings: AppenderSurroundings;
+  readonly resolvePath: (file: string) => string;
+  readonly report: Report;
+  /** Finds, or builds, another appender of the configuration. */
+  appenderNamed(name: string, at: Setting["at"]): ManagedAppender;
+  /** Hears of each class that is looked up, so that a change among the fragments can be noticed. */
+  classUsed(kind: ComponentKind, component: Setting, plugin: Plugin | undefined): void;
+}
+
+/** Builds one appender, or one logger's filters. Nothing is opened yet, so the result can be thrown away. */
+export class ComponentBuilder implements Workshop {
+  readonly report: Report;
+  readonly services: AppenderServices;
+  readonly outputs: Outputs;
+  readonly resolvePath: Workshop["resolvePath"];
+  refs: readonly Link[] = [];
+  readonly #materials: Materials;
+  readonly #templateValues: Mdc | undefined;
+  readonly #links: Link[] = [];
+  #spec: AppenderSpec | undefined;
+  #layout: Layout | undefined;
+
+  constructor(materials: Materials, templateValues?: Mdc) {
+    this.#materials = materials;
+    this.#templateValues = templateValues;
+    ({
+      report: this.report,
+      services: this.services,
+      outputs: this.outputs,
+      resolvePath: this.resolvePath,
+    } = materials);
+  }
+
+  /** `parentHandler` takes the failures of a template's child that has no error handler of its own. */
+  appender(spec: AppenderSpec, parentHandler?: FailureHandler): ManagedAppender {
+    this.#spec = spec;
+    this.refs = spec.refs.map((ref) => this.linkOf(ref));
+    const options = new Options({ ...spec.component, name: spec.name }, this.report, this.#templateValues);
+    const threshold = options.get("threshold", as.level);
+    const { component: appender, plugin } = this.#create("appender", options) ?? {};
+    const gate = this.gate(threshold, spec.filters);
+    const handler = spec.errorHandler && this.build("error handler", spec.errorHandler);
+    const { template } = spec;
+    // A trial run, which reports the template's mistakes now and once.
+    const sample = appender && template && new ComponentBuilder(this.#materials, {}).appender(template);
+    const builtIn: BuiltInAppender | undefined = plugin ? undefined : appender;
+
+    return new ManagedAppender(
+      {
+        name: spec.name,
+        type: spec.component.value,
+        appender: sample && !sample.parts.appender ? undefined : appender,
+        target: builtIn?.target ?? sample?.parts.target ?? describeTarget(spec),
+        isSideChannel: builtIn?.isSideChannel,
+        fragment: plugin?.fragment,
+        gate,
+        refs: this.refs,
+        usesLocation:
+          this.#layout?.usesLocation === true ||
+          (appender as { usesLocation?: unknown } | undefined)?.usesLocation === true ||
+          [sample, ...this.#links.map((link) => link.appender)].some((inner) => inner?.parts.usesLocation),
+        onFailure: handler ?? parentHandler ?? reportOnce(),
+        buildChild: template && this.#childBuilder(template),
+      },
+      this.#materials.surroundings,
+    );
+  }
+
+  gate(level: Threshold | undefined, filters: readonly Setting[]): Gate {
+    return new Gate(RANK[level ?? "ALL"], this.filters(filters));
+  }
+
+  filters(filters: readonly Setting[]): Filter[] {
+    return filters.flatMap((filter) => this.build("filter", filter) ?? []);
+  }
+
+  linkOf({ name, at, level, filters }: AppenderRef): Link {
+    const link = { appender: this.#materials.appenderNamed(name, at), gate: this.gate(level, filters) };
+    this.#links.push(link);
+    return link;
+  }
+
+  link(name: string, at: Setting["at"]): Link {
+    return this.linkOf({ name, at, filters: [] });
+  }
+
+  layout(): Layout {
+    const { layout: written, component } = this.#spec as AppenderSpec;
+    this.#layout ??=
+      (written && this.build("layout", this.#knownLayout(written))) ??
+      this.build("layout", setting("layout", "PatternLayout", component.at));
+    return this.#layout as Layout;
+  }
+
+  build<Kind extends ComponentKind>(kind: Kind, component: Setting): Components[Kind] | undefined {
+    return this.#create(kind, new Options(component, this.report, this.#templateValues))?.component;
+  }
+
+  read<Result>(component: Setting, read: (options: Options) => Result): Result {
+    const options = new Options(component, this.report, this.#templateValues);
+    const result = read(options);
+    options.reportUnknown();
+    return result;
+  }
+
+  #create<Kind extends ComponentKind>(kind: Kind, options: Options) {
+    const { dialect, plugins, classUsed } = this.#materials;
+    let used: Plugin | undefined;
+    try {
+      const { factory, plugin } = resolveClass(kind, options.component, dialect, plugins);
+      used = plugin;
+      const component = factory(options, this);
+      options.reportUnknown();
+      return { component, plugin };
+    } catch (error) {
+      const problem = problemOf(error, options.at);
+      const severity = dialect.jvmOnly.test(options.component.value) ? "warning" : "error";
+      const what = kind === "appender" ? `appender "${options.component.name}"` : `the ${kind}`;
+      this.report({ ...problem, severity, cause: `${what} is left out: ${problem.cause}` });
+      return undefined;
+    } finally {
+      classUsed(kind, options.component, used);
+    }
+  }
+
+  /** A vendor's layout is nearly always a pattern layout with extras, so its pattern is worth keeping. */
+  #knownLayout(written: Setting): Setting {
+    const { dialect, plugins, classUsed } = this.#materials;
+    const patterns = written.children.filter((child) => isNamed(child, "conversionPattern", "pattern"));
+    try {
+      if (patterns.length > 0) resolveClass("layout", written, dialect, plugins);
+      return written;
+    } catch (error) {
+      if (!isProblemError(error)) throw error;
+      classUsed("layout", written, undefined);
+      this.report(warning(written.at, `${error.problem.cause}, so the pattern layout stands in`, error.problem.fix));
+      return setting("layout", "PatternLayout", written.at, patterns);
+    }
+  }
+
+  #childBuilder(template: AppenderSpec) {
+    const quiet = { ...this.#materials, report: () => {}, classUsed: () => {} };
+    return (values: Mdc, onFailure: FailureHandler) =>
+      new ComponentBuilder(quiet, values).appender(template, onFailure);
+  }
+}
+
+function describeTarget({ refs, component }: AppenderSpec): string | undefined {
+  if (refs.length > 0) return refs.map(({ name }) => name).join(", ");
+  return component.children.find((child) => isNamed(child, "target", "file", "fileName"))?.value.trim();
+}

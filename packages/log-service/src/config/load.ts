@@ -1,0 +1,27 @@
+import type { Configuration } from "@cruet/runtime";
+import type { Lookup, Report, TextFile } from "@cruet/toolkit";
+import { LOG4J1 } from "../dialects/log4j1/dialect.ts";
+import { readLog4j1 } from "../dialects/log4j1/read.ts";
+import type { Dialect } from "./dialect.ts";
+import type { LogConfig } from "./model.ts";
+
+export const PID = "org.ops4j.pax.logging";
+
+/** What a dialect's reader needs besides the `.cfg` itself. */
+export interface Environment {
+  readonly variable: Lookup;
+  readonly resolvePath: (file: string) => string;
+  /** Every file that is read through this is watched from then on, whether or not it exists. */
+  readonly readFile: (file: string) => TextFile | undefined;
+  readonly report: Report;
+}
+
+export interface LoadedConfig {
+  readonly dialect: Dialect;
+  readonly config: LogConfig;
+}
+
+/** Throws a ProblemError if a file cannot be parsed. */
+export function loadConfig({ properties }: Configuration, { variable, report }: Environment): LoadedConfig {
+  return { dialect: LOG4J1, config: readLog4j1(properties, variable, report) };
+}

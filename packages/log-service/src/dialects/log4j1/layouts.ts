@@ -1,0 +1,64 @@
+import { piecesOf } from "../../components/pattern-layout.ts";
+import type { ClassTable, Factory } from "../../config/dialect.ts";
+import { as } from "../../config/options.ts";
+import { javaReplacer } from "../../pattern/java-regex.ts";
+import { layoutOf } from "../../pattern/layout.ts";
+import { type PatternSyntax, parsePattern } from "../../pattern/parse.ts";
+import { literal, mapped, type Piece, VARIES } from "../../pattern/piece.ts";
+import * as words from "../../pattern/words.ts";
+import { compileDateFormat } from "../../time/date-format.ts";
+import { CLASSIC_SYNTAX, DATE_FORMATS, ENHANCED_SYNTAX } from "./patterns.ts";
+
+function fixed(pattern: string): Piece[] {
+  return parsePattern(pattern, CLASSIC_SYNTAX, () => {});
+}
+
+function patternLayout(syntax: PatternSyntax): Factory<"layout"> {
+  return (options, workshop) => {
+    const pattern = options.find("conversionPattern");
+    // Spaces after the last %n are an editor's leavings. log4j would begin the next line with them.
+    return layoutOf(
+      piecesOf(pattern && { ...pattern, value: pattern.value.replace(/(%n)[ \t]+$/, "$1") }, syntax, workshop),
+    );
+  };
+}
+
+/** Time, thread, category and context. */
+const ttccLayout: Factory<"layout"> = (options) => {
+  const zone = options.get("timeZone", words.zoneNamed);
+  const time =
+    options.get("dateFormat", (format) => {
+      if (/^(?:null|relative)$/i.test(format)) return fixed(/null/i.test(format) ? "" : "%r ");
+      return [words.timePiece(compileDateFormat(DATE_FORMATS[format.toUpperCase()] ?? format, zone)), literal(" ")];
+    }) ?? fixed("%r ");
+  const shows = (option: string) => options.get(option, as.boolean) ?? true;
+  const context: Piece = { render: ({ ndc }) => (ndc === undefined ? "" : `${ndc} `), varies: VARIES.byEvent };
+  return layoutOf([
+    ...time,
+    ...fixed(`${shows("threadPrinting") ? "[%t] " : ""}%p ${shows("categoryPrefixing") ? "%c " : ""}`),
+    ...(shows("contextPrinting") ? [context] : []),
+    ...fixed("- %m%n"),
+  ]);
+};
+
+/** Pax Logging's pattern layout that cleans up the message, typically of line breaks. */
+const sanitizingLayout: Factory<"layout"> = (options, workshop) => {
+  const replacement = options.find("replacement")?.value ?? "";
+  const replace =
+    options.get("replaceRegex", (source) => javaReplacer(source, replacement)) ?? ((text: string) => text);
+  const trims = options.get("trim", as.boolean) ?? false;
+  const message: typeof words.message = (call) =>
+    mapped(words.message(call), (text) => replace(trims ? text.trim() : text));
+  return patternLayout({ ...CLASSIC_SYNTAX, words: new Map([...CLASSIC_SYNTAX.words, ["m", message]]) })(
+    options,
+    workshop,
+  );
+};
+
+export const LAYOUTS: ClassTable<"layout"> = {
+  PatternLayout: patternLayout(CLASSIC_SYNTAX),
+  EnhancedPatternLayout: patternLayout(ENHANCED_SYNTAX),
+  SanitizingPatternLayout: sanitizingLayout,
+  SimpleLayout: () => layoutOf(fixed("%p - %m%n")),
+  TTCCLayout: ttccLayout,
+};

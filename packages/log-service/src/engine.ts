@@ -1,0 +1,130 @@
+import type { LogBackend, LogEvent, Route } from "@cruet/log-api";
+import { printEvent } from "@cruet/log-api/last-resort";
+import { RANK } from "@cruet/log-api/levels";
+import { type Report, warning } from "@cruet/toolkit";
+import { type Assembly, assemble, type BuiltAppender } from "./config/assembly.ts";
+import type { LoadedConfig } from "./config/load.ts";
+import type { Plugins } from "./config/plugins.ts";
+import { Outputs } from "./output/outputs.ts";
+import { AppenderServices } from "./routing/appender-services.ts";
+import { Echoes } from "./routing/echoes.ts";
+import { anyWouldKeep } from "./routing/link.ts";
+import type { AppenderSurroundings, ManagedAppender } from "./routing/managed-appender.ts";
+
+const NOWHERE: Route = { threshold: RANK.OFF, wantsLocation: false, annotatesFrames: false, deliver() {} };
+
+export interface EngineOptions {
+  readonly resolvePath: (file: string) => string;
+  readonly report: Report;
+  readonly routesChanged: () => void;
+}
+
+/** Runs one built configuration at a time, and moves from one to the next without losing an event. */
+export class Engine implements LogBackend {
+  readonly services: AppenderServices;
+  readonly #options: EngineOptions;
+  readonly #outputs = new Outputs();
+  readonly #surroundings: AppenderSurroundings;
+  readonly #retiring = new Set<{ appenders: readonly BuiltAppender[]; closed: Promise<unknown> }>();
+  readonly #printed = new WeakSet<LogEvent>();
+  #assembly: Assembly | undefined;
+
+  constructor(options: EngineOptions) {
+    this.#options = options;
+    this.#surroundings = {
+      echoes: new Echoes(),
+      buffering: (work) => this.#outputs.schedule.buffering(work),
+      rescue: (events) => this.#rescue(events),
+      reachesAnyway: (event, appender) => this.#linksOf(event).some((link) => link.appender === appender),
+      warn: (message) => options.report(warning(undefined, message, "Make it faster, or send it fewer events")),
+    };
+    this.services = new AppenderServices(this.#surroundings);
+  }
+
+  get assembly(): Assembly | undefined {
+    return this.#assembly;
+  }
+
+  /** Builds a configuration beside the running one, sharing the appenders that have not changed. */
+  prepare({ config, dialect }: LoadedConfig, plugins: Plugins, report: Report): Assembly {
+    const { resolvePath } = this.#options;
+    const shared = { outputs: this.#outputs, services: this.services, surroundings: this.#surroundings };
+    return assemble(config, { ...shared, dialect, plugins, resolvePath, report }, this.#assembly);
+  }
+
+  /** Synchronous, so every event goes wholly by the old configuration or wholly by the new. */
+  swap(next: Assembly): void {
+    const kept = new Set(next.appenders.values());
+    const retired = this.#appenders().filter((built) => !kept.has(built));
+    // What the old appenders still hold is older than anything that the new ones will write.
+    for (const { managed } of retired.toReversed()) managed.flushNow();
+    for (const { managed } of kept) managed.activate();
+    this.#assembly = next;
+    this.#options.routesChanged();
+
+    const retirement = { appenders: retired, closed: outermostFirst(retired, (managed) => managed.close()) };
+    this.#retiring.add(retirement);
+    void retirement.closed.then(() => this.#retiring.delete(retirement));
+  }
+
+  route(logger: string): Route {
+    return this.#assembly?.hierarchy.route(logger) ?? NOWHERE;
+  }
+
+  async flush(): Promise<void> {
+    // First, so that files do not wait for a slow appender.
+    this.#outputs.schedule.drainAll();
+    await Promise.all([...this.#retiring].map(({ closed }) => closed));
+    await outermostFirst(this.#appenders(), (managed) => managed.flush());
+    await Promise.all(this.services.all.map((service) => service.flush()));
+    this.#outputs.schedule.drainAll();
+  }
+
+  flushNow(isExiting: boolean): void {
+    const retiring = [...this.#retiring].flatMap(({ appenders }) => appenders);
+    for (const { managed } of [...this.#appenders(), ...retiring].reverse()) {
+      managed.flushNow();
+      if (isExiting) managed.abandonBacklog();
+    }
+    this.#outputs.schedule.drainAll();
+  }
+
+  /** Events that still come are written straight to the files and the console. */
+  async close(): Promise<void> {
+    await this.flush();
+    await outermostFirst(this.#appenders(), (managed) => managed.close());
+    this.#outputs.schedule.close();
+  }
+
+  #appenders(): BuiltAppender[] {
+    return [...(this.#assembly?.appenders.values() ?? [])];
+  }
+
+  #linksOf({ logger }: LogEvent) {
+    return this.#assembly?.hierarchy.linksOf(logger) ?? [];
+  }
+
+  #rescue(events: readonly LogEvent[]): void {
+    for (const event of events) {
+      if (this.#printed.has(event) || anyWouldKeep(this.#linksOf(event), event)) continue;
+      this.#printed.add(event);
+      printEvent(event);
+    }
+  }
+}
+
+/** Acts on each appender after all that hand events to it, and on unrelated ones side by side. */
+function outermostFirst(
+  appenders: readonly BuiltAppender[],
+  act: (managed: ManagedAppender) => Promise<void>,
+): Promise<unknown> {
+  const feeders = new Map<ManagedAppender, Promise<void>[]>();
+  return Promise.all(
+    appenders.toReversed().map(({ managed, uses }) => {
+      const before = feeders.get(managed);
+      const done = before ? Promise.all(before).then(() => act(managed)) : act(managed);
+      for (const { appender } of uses) feeders.set(appender, [...(feeders.get(appender) ?? []), done]);
+      return done;
+    }),
+  );
+}

@@ -1,0 +1,34 @@
+import path from "node:path";
+import type { LogHub } from "@cruet/log-api";
+import { HUB_SERVICE } from "@cruet/log-api/service-names";
+import type { BundleContext, Framework } from "@cruet/runtime";
+import { FRAMEWORK_SERVICE, requireService } from "@cruet/runtime/service-names";
+import { Plugins } from "./config/plugins.ts";
+import { Configurator } from "./configurator.ts";
+import { Engine } from "./engine.ts";
+
+export function start(context: BundleContext): void {
+  const framework = requireService<Framework>(context, FRAMEWORK_SERVICE);
+  const hub = requireService<LogHub>(context, HUB_SERVICE);
+  const self = framework.bundles().find(({ identity }) => identity === context.bundle);
+  const resolvePath = (file: string) => path.resolve(framework.home.root, file);
+  const engine = new Engine({ resolvePath, report: framework.report, routesChanged: () => hub.routesChanged() });
+  const configurator = new Configurator({
+    framework,
+    engine,
+    resolvePath,
+    plugins: () => new Plugins(self?.fragments ?? []),
+  });
+
+  engine.services.track(context);
+  if (framework.state === "STARTING") framework.events.once("state", engine.services.keepBootEvents());
+  context.onStop(async () => {
+    configurator.stop();
+    // If the whole container is stopping, no service will come to replay held events, so this one takes the last.
+    if (framework.state !== "STOPPING") hub.attach(undefined);
+    await engine.close();
+  });
+  configurator.start();
+  hub.attach(engine);
+  context.registerService("cruet.log.control", { reload: () => configurator.reload() });
+}

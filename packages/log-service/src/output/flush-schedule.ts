@@ -1,0 +1,48 @@
+const FLUSH_DELAY_MS = 200;
+
+interface Drainable {
+  drain(): void;
+}
+
+/** Decides whether outputs may hold text, and sees to it that they do not hold it for long. */
+export class FlushSchedule {
+  readonly #waiting = new Set<Drainable>();
+  #timer: NodeJS.Timeout | undefined;
+  #mode: "as-configured" | "buffered" | "direct" = "as-configured";
+
+  mayHold(isBuffered: boolean): boolean {
+    return this.#mode === "as-configured" ? isBuffered : this.#mode === "buffered";
+  }
+
+  /** Runs `work` with every output in buffered mode. */
+  buffering(work: () => void): void {
+    const mode = this.#mode;
+    if (mode === "as-configured") this.#mode = "buffered";
+    try {
+      work();
+    } finally {
+      this.#mode = mode;
+    }
+  }
+
+  add(output: Drainable): void {
+    this.#waiting.add(output);
+    this.#timer ??= setTimeout(() => this.drainAll(), FLUSH_DELAY_MS).unref();
+  }
+
+  drainAll(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    // A failed write may hand events to a fallback, whose output then joins the set and is visited too.
+    for (const output of this.#waiting) {
+      this.#waiting.delete(output);
+      output.drain();
+    }
+  }
+
+  /** After this, nothing is held. */
+  close(): void {
+    this.#mode = "direct";
+    this.drainAll();
+  }
+}

@@ -1,0 +1,111 @@
+import fs from "node:fs";
+import path from "node:path";
+import { errorCode, writeFully } from "@cruet/toolkit";
+import type { OpenFiles } from "./open-files.ts";
+
+const CHECK_INTERVAL_MS = 250;
+
+/** A path that is appended to. It is opened when needed, and again whenever the path has come to mean another file. */
+export class LogFile {
+  readonly path: string;
+  /** As last seen, plus what was written since. */
+  size = 0;
+  /** A device or a pipe is written to, but never rolled. */
+  isRegular = true;
+  modifiedAt = 0;
+  usedAt = 0;
+  readonly #openFiles: OpenFiles;
+  #descriptor: number | undefined;
+  #inode = 0;
+  #checkedAt = 0;
+
+  constructor(file: string, openFiles: OpenFiles) {
+    this.path = file;
+    this.#openFiles = openFiles;
+  }
+
+  open(truncate = false): number {
+    if (truncate) this.close();
+    if (this.#descriptor !== undefined) return this.#descriptor;
+    const descriptor = this.#openFiles.open(this, () => {
+      if (truncate && statOrNothing(this.path)?.isFile()) fs.truncateSync(this.path);
+      return openForAppend(this.path);
+    });
+    this.#descriptor = descriptor;
+    this.#adopt(fs.fstatSync(descriptor));
+    return descriptor;
+  }
+
+  close(): void {
+    const descriptor = this.#descriptor;
+    if (descriptor === undefined) return;
+    this.#descriptor = undefined;
+    this.#openFiles.closed(this);
+    try {
+      fs.closeSync(descriptor);
+    } catch {
+      // The descriptor is released even so, and every write has already had its answer.
+    }
+  }
+
+  /** Catches up with what others, such as logrotate, have done to the path. */
+  refresh(): void {
+    const stats = this.#descriptor === undefined ? undefined : statOrNothing(this.path);
+    if (stats?.ino === this.#inode) this.#adopt(stats);
+    else this.close();
+    this.open();
+  }
+
+  append(content: string | Buffer): void {
+    this.usedAt = Date.now();
+    if (Math.abs(this.usedAt - this.#checkedAt) > CHECK_INTERVAL_MS) this.refresh();
+    const descriptor = this.open();
+    const length = Buffer.byteLength(content);
+    try {
+      const written = fs.writeSync(descriptor, content as string);
+      if (written < length) this.#finishShortWrite(descriptor, Buffer.from(content), written);
+      this.size += length;
+    } catch (error) {
+      // The next attempt then starts from the path, which may have been mended.
+      this.close();
+      throw error;
+    }
+  }
+
+  #finishShortWrite(descriptor: number, bytes: Buffer, written: number): void {
+    const start = fs.fstatSync(descriptor).size - written;
+    try {
+      writeFully(descriptor, bytes.subarray(written));
+    } catch (error) {
+      // A torn line would run into the next one, and its event is about to be counted as not written.
+      if (this.isRegular && start >= 0) fs.ftruncateSync(descriptor, start);
+      throw error;
+    }
+  }
+
+  #adopt(stats: fs.Stats): void {
+    this.size = stats.size;
+    this.isRegular = stats.isFile();
+    this.modifiedAt = stats.mtimeMs;
+    this.#inode = stats.ino;
+    this.#checkedAt = Date.now();
+  }
+}
+
+function openForAppend(file: string): number {
+  try {
+    return fs.openSync(file, "a");
+  } catch (error) {
+    if (errorCode(error) !== "ENOENT") throw error;
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    return fs.openSync(file, "a");
+  }
+}
+
+function statOrNothing(file: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(file);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,91 @@
+import type { Layout, LogEvent } from "@cruet/log-api";
+import { errorMessage } from "@cruet/toolkit";
+import { serviceEvent } from "../service-event.ts";
+import type { FlushSchedule } from "./flush-schedule.ts";
+
+const DEFAULT_BUFFER_SIZE = 64 * 1024;
+/** Code that logs without ever yielding keeps the timer from firing, so the events' own times set a limit too. */
+const MAX_HOLD_MS = 500;
+
+/** An appender, as its output knows it. */
+export interface OutputUser {
+  readonly layout: Layout;
+  readonly isBuffered: boolean;
+  readonly bufferSize?: number | undefined;
+  /** Hears of a failure that came to light after `write` had returned. */
+  fail(error: unknown, events?: readonly LogEvent[]): void;
+}
+
+/**
+ * A file or a standard stream. All its appenders share its one buffer, so their lines stay in the order of the events
+ * whether or not each is buffered.
+ */
+export abstract class Output {
+  protected pending = "";
+  readonly #schedule: FlushSchedule;
+  // Kept beside the text, so that the events of a failed write can still go to an error handler.
+  #events: LogEvent[] = [];
+  #users: OutputUser[] = [];
+  #heldSince = 0;
+  #outage: { error: unknown; lost: number } | undefined;
+
+  constructor(schedule: FlushSchedule) {
+    this.#schedule = schedule;
+  }
+
+  /** Hands text to the operating system, whole or not at all. */
+  protected abstract send(text: string): void;
+
+  /** Throws if the event could not be written and that is known at once. */
+  write(text: string, event: LogEvent, user: OutputUser): void {
+    if (this.#outage === undefined && this.#schedule.mayHold(user.isBuffered)) {
+      if (this.#events.length === 0) {
+        this.#heldSince = event.time;
+        this.#schedule.add(this);
+      }
+      this.pending += text;
+      this.#events.push(event);
+      this.#users.push(user);
+      if (this.pending.length >= (user.bufferSize ?? DEFAULT_BUFFER_SIZE) || event.time - this.#heldSince > MAX_HOLD_MS)
+        this.drain();
+      return;
+    }
+
+    if (this.#events.length > 0) this.drain();
+    const outage = this.#outage;
+    try {
+      this.send(outage?.lost ? user.layout.format(lossNote(outage.lost, outage.error, event.time)) + text : text);
+      this.#outage = undefined;
+    } catch (error) {
+      this.noteFailure(error, 1);
+      throw error;
+    }
+  }
+
+  /** Writes the buffer. Never throws. */
+  drain(): void {
+    const [text, events, users] = [this.pending, this.#events, this.#users];
+    if (events.length === 0) return;
+    [this.pending, this.#events, this.#users] = ["", [], []];
+    try {
+      this.send(text);
+    } catch (error) {
+      this.noteFailure(error, events.length);
+      for (const user of new Set(users))
+        user.fail(
+          error,
+          events.filter((_, index) => users[index] === user),
+        );
+    }
+  }
+
+  /** Until a write succeeds nothing is buffered, so each event learns its own fate. */
+  protected noteFailure(error: unknown, lost: number): void {
+    this.#outage = { error: this.#outage?.error ?? error, lost: (this.#outage?.lost ?? 0) + lost };
+  }
+}
+
+function lossNote(lost: number, error: unknown, time: number): LogEvent {
+  const lines = lost === 1 ? "1 line was" : `${lost} lines were`;
+  return serviceEvent("WARN", `${lines} lost here while writing failed (${errorMessage(error)})`, time);
+}

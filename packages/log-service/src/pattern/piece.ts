@@ -1,0 +1,63 @@
+import type { LogEvent } from "@cruet/log-api";
+
+/**
+ * What a piece's text depends on, from least to most changeable. A "site" is a logger, a level, a thread and a bundle:
+ * text that depends on no more than that is rendered once and reused.
+ */
+export const VARIES = { never: 0, bySite: 1, byTime: 2, byEvent: 3 } as const;
+export type Varies = (typeof VARIES)[keyof typeof VARIES];
+
+/** A compiled part of a pattern. */
+export interface Piece {
+  readonly render: (event: LogEvent) => string;
+  readonly varies: Varies;
+  readonly usesLocation?: boolean;
+  /** The piece decides how the stack trace is shown, so the layout does not append it. */
+  readonly printsStack?: boolean;
+}
+
+export function literal(text: string): Piece {
+  return { render: () => text, varies: VARIES.never };
+}
+
+/** A piece that is computed from others, and so depends on whatever they depend on. */
+export function derived(parts: readonly Piece[], render: Piece["render"], atLeast: Varies = VARIES.never): Piece {
+  return {
+    render,
+    varies: parts.reduce((most, { varies }) => Math.max(most, varies) as Varies, atLeast),
+    usesLocation: parts.some((part) => part.usesLocation),
+    printsStack: parts.some((part) => part.printsStack),
+  };
+}
+
+export function mapped(piece: Piece, change: (text: string) => string): Piece {
+  const { render } = piece;
+  return derived([piece], (event) => change(render(event)));
+}
+
+export function sequence(parts: readonly Piece[]): Piece {
+  return derived(parts, (event) => {
+    let text = "";
+    for (const part of parts) text += part.render(event);
+    return text;
+  });
+}
+
+/** One use of a word in a pattern, such as `%d{ISO8601}`. */
+export interface WordCall {
+  readonly options: readonly string[];
+  /** What stands in the parentheses of a Logback word such as `%red(...)`. */
+  readonly body: readonly Piece[];
+  /** Compiles an option that is itself a pattern. */
+  nested(pattern: string | undefined): Piece[];
+}
+
+/** May throw a ProblemError about its options; the word is then built again without them. */
+export type Word = (call: WordCall) => Piece;
+
+/** A table of words, in which a key lists all the spellings of one word. */
+export function wordTable(words: Readonly<Record<string, Word>>): ReadonlyMap<string, Word> {
+  return new Map(
+    Object.entries(words).flatMap(([names, word]) => names.split(" ").map((name) => [name, word] as const)),
+  );
+}

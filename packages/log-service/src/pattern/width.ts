@@ -1,0 +1,32 @@
+import { mapped, type Piece } from "./piece.ts";
+
+/** The `-5.5` of `%-5.5p`. */
+export interface Width {
+  readonly min: number;
+  readonly max: number;
+  readonly padsRight: boolean;
+  readonly keepsStart: boolean;
+  readonly fill: string;
+}
+
+export function withWidth(piece: Piece, { min, max, padsRight, keepsStart, fill }: Width): Piece {
+  return mapped(piece, (text) => {
+    if (text.length <= max) return padsRight ? text.padEnd(min, fill) : text.padStart(min, fill);
+    const cut = keepsStart ? keepStart(text, max) : keepEnd(text, max);
+    // Half a surrogate pair was dropped, and a column must keep its width.
+    return cut.length < max && min >= max ? (padsRight ? cut + fill : fill + cut) : cut;
+  });
+}
+
+export function keepStart(text: string, length: number): string {
+  return text.slice(0, splitsPair(text, length) ? length - 1 : length);
+}
+
+function keepEnd(text: string, length: number): string {
+  const from = text.length - length;
+  return text.slice(splitsPair(text, from) ? from + 1 : from);
+}
+
+function splitsPair(text: string, index: number): boolean {
+  return (text.codePointAt(index - 1) ?? 0) > 0xffff;
+}

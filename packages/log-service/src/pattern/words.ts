@@ -1,0 +1,94 @@
+// The words, and the makings of words, that the dialects have in common.
+import { EOL } from "node:os";
+import type { Location, Mdc } from "@cruet/log-api";
+import { ProblemError } from "@cruet/toolkit";
+import { compileDateFormat, type DateFormat } from "../time/date-format.ts";
+import { findZone, LOCAL_ZONE, type Zone } from "../time/zone.ts";
+import type { Abbreviator } from "./abbreviate.ts";
+import { BUNDLE_KEYS } from "./fold.ts";
+import { mdcValue } from "./lookups.ts";
+import { literal, type Piece, VARIES, type Word } from "./piece.ts";
+
+const STARTED_AT = Math.floor(Date.now() - process.uptime() * 1000);
+
+export const newline: Word = () => literal(EOL);
+export const message: Word = () => ({ render: (event) => event.message, varies: VARIES.byEvent });
+export const level: Word = () => ({ render: (event) => event.level, varies: VARIES.bySite });
+export const thread: Word = () => ({ render: (event) => event.thread, varies: VARIES.bySite });
+export const relativeTime: Word = () => ({ render: ({ time }) => `${time - STARTED_AT}`, varies: VARIES.byTime });
+
+export const sequenceNumber: Word = () => {
+  let count = 0;
+  return { render: () => `${++count}`, varies: VARIES.byEvent };
+};
+
+export function nestedContext(absent: string): Word {
+  return () => ({ render: ({ ndc }) => ndc ?? absent, varies: VARIES.byEvent });
+}
+
+export function loggerName(abbreviator: (option?: string) => Abbreviator): Word {
+  return ({ options }) => {
+    const abbreviate = abbreviator(options[0]);
+    return { render: ({ logger }) => abbreviate(logger), varies: VARIES.bySite };
+  };
+}
+
+export function locationPart(show: (location: Location) => string | number, absent: string): Word {
+  return () => ({
+    render: ({ location }) => (location ? `${show(location)}` : absent),
+    varies: VARIES.byEvent,
+    usesLocation: true,
+  });
+}
+
+export function className(abbreviator: (option?: string) => Abbreviator): Word {
+  return (call) => {
+    const abbreviate = abbreviator(call.options[0]);
+    return locationPart((location) => abbreviate(location.class), "?")(call);
+  };
+}
+
+export function fullLocation({ class: type, method, file, line }: Location): string {
+  return `${type}.${method}(${file}:${line})`;
+}
+
+export function timePiece(format: DateFormat): Piece {
+  return { render: ({ time }) => format(time), varies: VARIES.byTime };
+}
+
+export function zoneNamed(id: string | undefined): Zone {
+  const zone = id?.trim() ? findZone(id.trim()) : LOCAL_ZONE;
+  if (zone) return zone;
+  throw new ProblemError(undefined, `"${id}" is not a time zone`, "Write one such as UTC, GMT+2 or Europe/Paris");
+}
+
+/** `%d{format}{zone}`, where `named` holds formats by upper-case name and under "" the default. */
+export function date(named: Readonly<Record<string, string>>): Word {
+  return ({ options: [format = "", zone] }) =>
+    timePiece(compileDateFormat(named[format.trim().toUpperCase()] ?? format, zoneNamed(zone)));
+}
+
+export function mdcPiece(key: string, absent = ""): Piece {
+  return {
+    render: ({ mdc }) => mdcValue(mdc, key) ?? absent,
+    varies: BUNDLE_KEYS.includes(key) ? VARIES.bySite : VARIES.byEvent,
+  };
+}
+
+/** The whole MDC, sorted by key. */
+export function wholeMdc(show: (entries: [string, Mdc[string]][]) => string): Piece {
+  return {
+    render: ({ mdc }) => show(Object.entries(mdc).sort(([a], [b]) => (a < b ? -1 : 1))),
+    varies: VARIES.byEvent,
+  };
+}
+
+/** Some lines of the stack trace, each with its line break. */
+export function stackPiece(select: (lines: string[]) => string[] = (lines) => lines): Piece {
+  return {
+    render: ({ stack }) =>
+      stack === undefined ? "" : select(stack.split(/\r?\n/)).reduce((text, line) => text + line + EOL, ""),
+    varies: VARIES.byEvent,
+    printsStack: true,
+  };
+}
