@@ -1,0 +1,33 @@
+import fs from "node:fs";
+import path from "node:path";
+import { homeFolder, installation } from "@cruet/runtime";
+import { errorCode } from "@cruet/toolkit";
+import { type CliCommand, HOME_OPTIONS, homeOptionsOf } from "../command.ts";
+
+export const init: CliCommand = {
+  name: "init",
+  description: "Make a home with commented defaults. Never overwrites a file.",
+  options: HOME_OPTIONS,
+
+  run(line) {
+    const home = homeFolder(homeOptionsOf(line));
+    for (const folder of ["etc", "system", "deploy"]) fs.mkdirSync(path.join(home, folder), { recursive: true });
+    const defaults = path.join(installation.root, "etc");
+    for (const name of fs.readdirSync(defaults).filter((candidate) => /\.(?:cfg|properties)$/.test(candidate))) {
+      const isNew = createFile(path.join(home, "etc", name), fs.readFileSync(path.join(defaults, name)));
+      console.log(`${isNew ? "created" : "kept   "} ${path.join("etc", name)}`);
+    }
+    console.log(`Start it with: cruet run${home === process.cwd() ? "" : ` --home ${home}`}`);
+    return 0;
+  },
+};
+
+function createFile(file: string, content: Buffer): boolean {
+  try {
+    fs.writeFileSync(file, content, { flag: "wx" });
+    return true;
+  } catch (error) {
+    if (errorCode(error) === "EEXIST") return false;
+    throw error;
+  }
+}

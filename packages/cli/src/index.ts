@@ -1,0 +1,77 @@
+import { installation } from "@cruet/runtime";
+import {
+  describeCommand,
+  describeTerms,
+  didYouMean,
+  errorCode,
+  errorMessage,
+  isProblemError,
+  ProblemError,
+  parseCommandLine,
+  printError,
+} from "@cruet/toolkit";
+import type { CliCommand } from "./command.ts";
+import { init } from "./commands/init.ts";
+import { pipe } from "./commands/pipe.ts";
+import { run } from "./commands/run.ts";
+
+const COMMANDS: readonly CliCommand[] = [init, run, pipe];
+const USAGE_ERROR = 2;
+
+const OVERVIEW = `Usage: cruet COMMAND [options]
+
+Commands:
+${describeTerms(COMMANDS.map(({ name, description }) => [name, description.replace(/\. .*/, ".")]))}
+See "cruet COMMAND --help" for a command's options.`;
+
+/** Runs the `cruet` command, and ends the process, whatever timers and sockets bundles have left behind. */
+export async function main(words: readonly string[]): Promise<never> {
+  // A reader that has gone, as with `| head`, is no reason to fail.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+  const status = await dispatch(words);
+  await Promise.all(
+    [process.stdout, process.stderr].map(
+      (stream) => stream.writableLength > 0 && new Promise((done) => stream.write("", done)),
+    ),
+  );
+  process.exit(status);
+}
+
+async function dispatch(words: readonly string[]): Promise<number> {
+  // Options may come before the command, as in `cruet --home DIR run`.
+  const position = words.findIndex(
+    (word, index) => !word.startsWith("-") && !["--home", "-D"].includes(words[index - 1] ?? ""),
+  );
+  const name = words[position];
+  if (name === "help" && words[position + 1]) return dispatch([...words.slice(position + 1), "--help"]);
+  if (name === undefined || name === "help") {
+    console.log(words.includes("--version") ? installation.version : OVERVIEW);
+    return words.length > 0 ? 0 : USAGE_ERROR;
+  }
+
+  let status = USAGE_ERROR;
+  try {
+    const command = COMMANDS.find((candidate) => candidate.name === name);
+    if (!command)
+      throw new ProblemError(
+        undefined,
+        `"${name}" is not a command`,
+        didYouMean(
+          name,
+          COMMANDS.map((known) => known.name),
+        ),
+      );
+    const syntax = { ...command, name: `cruet ${name}` };
+    const line = parseCommandLine(syntax, words.toSpliced(position, 1));
+    if (line.options.help) {
+      process.stdout.write(describeCommand(syntax));
+      return 0;
+    }
+    status = 1;
+    return await command.run(line);
+  } catch (error) {
+    const isExpected = isProblemError(error) || errorCode(error) !== undefined;
+    printError(`cruet: ${isExpected || !(error instanceof Error) ? errorMessage(error) : error.stack}`);
+    return status;
+  }
+}

@@ -1,0 +1,108 @@
+import type { Socket } from "node:net";
+import { adoptHost, hubOf, type LogHub, STANDARD_ERROR } from "@cruet/log-api";
+import { HUB_SERVICE } from "@cruet/log-api/service-names";
+import {
+  answer,
+  type ChannelHandler,
+  type Clean,
+  Framework,
+  type FrameworkOptions,
+  type Home,
+  lockHome,
+  prepareDataFolder,
+} from "@cruet/runtime";
+import { CHANNEL_SERVICE } from "@cruet/runtime/service-names";
+import { errorMessage, printError } from "@cruet/toolkit";
+import type { Diagnostics } from "./diagnostics.ts";
+import { EVENT_CHANNEL, receiveEvents } from "./event-channel.ts";
+import { FIRST_PARTY } from "./first-party.ts";
+
+export interface InstanceOptions {
+  readonly home: Home;
+  readonly diagnostics: Diagnostics;
+  readonly clean?: Clean | undefined;
+  readonly runs?: FrameworkOptions["runs"];
+}
+
+/** A container that owns its home: the lock, the framework and the log, put together. */
+export interface Instance {
+  readonly framework: Framework;
+  readonly hub: LogHub;
+  /** Resolves when every startup bundle has started or failed. */
+  boot(): Promise<void>;
+  /** Safe to call twice, and during the boot. */
+  stop(): Promise<void>;
+  /** Resolves once `stop` has been called, by anyone, and has finished. */
+  readonly stopped: Promise<void>;
+}
+
+/** Takes the home, or throws a HomeInUseError. No bundle runs until `boot`. */
+export async function createInstance({ home, diagnostics, clean = false, runs }: InstanceOptions): Promise<Instance> {
+  const callers = new Set<Socket>();
+  let findChannel = async (_name: string): Promise<ChannelHandler | undefined> => undefined;
+  const lock = await lockHome(home, (socket) => {
+    callers.add(socket.unref().once("close", () => callers.delete(socket)));
+    answer(socket, (name) => findChannel(name)).catch((error) =>
+      printError(`A connection failed: ${errorMessage(error)}`),
+    );
+  });
+
+  let framework: Framework;
+  try {
+    prepareDataFolder(home, clean);
+    framework = new Framework({ home, implied: FIRST_PARTY, report: diagnostics.report, runs });
+  } catch (error) {
+    lock.release();
+    throw error;
+  }
+
+  const hub = hubOf(home.data);
+  hub.attach(undefined);
+  const releaseHost = adoptHost(hub);
+  const events = receiveEvents(hub);
+  framework.events.on("failure", diagnostics.bundleFailed);
+  framework.context.registerService(HUB_SERVICE, hub);
+  framework.context.registerService(CHANNEL_SERVICE, events.handler, { channel: EVENT_CHANNEL });
+
+  findChannel = async (name) => {
+    if (framework.state === "STARTING") await new Promise((resolve) => framework.events.once("state", resolve));
+    return framework.services.find(CHANNEL_SERVICE).find(({ properties }) => properties.channel === name)
+      ?.service as ChannelHandler;
+  };
+
+  let requestStop = () => {};
+  const stopped = new Promise<void>((resolve) => {
+    requestStop = resolve;
+  }).then(async () => {
+    await events.finish();
+    // A long queue must not eat into the time that the log service has to stop.
+    await hub.flush();
+    await framework.shutdown();
+    if (!hub.hasBackend) hub.attach(STANDARD_ERROR);
+    releaseHost();
+    lock.release();
+    for (const socket of callers) socket.destroySoon();
+  });
+
+  function stop(): Promise<void> {
+    requestStop();
+    return stopped;
+  }
+
+  return {
+    framework,
+    hub,
+    stopped,
+    async boot() {
+      try {
+        await framework.boot();
+      } catch (error) {
+        await stop();
+        throw error;
+      }
+      // The log service is off or has failed, and nobody should have to wait for the exit to see events.
+      if (!hub.hasBackend) hub.attach(STANDARD_ERROR);
+    },
+    stop,
+  };
+}

@@ -1,0 +1,11 @@
+// The module `cruet`. Everything here is a promise to keep.
+export type {
+  BundleActivator,
+  BundleContext,
+  BundleIdentity,
+  ServiceReference,
+  ServiceRegistration,
+  ServiceTracker,
+} from "@cruet/runtime/api";
+export { launch } from "./launch.ts";
+export type { Container, LaunchOptions } from "./launch-types.ts";

@@ -1,0 +1,39 @@
+import type { LogHub } from "@cruet/log-api";
+import { withTimeout } from "@cruet/toolkit";
+
+export const STOP_SIGNALS = ["SIGTERM", "SIGINT", "SIGHUP"] as const;
+const GRACE_MS = 2000;
+
+const hubs = new Set<LogHub>();
+
+/**
+ * Flushes on a signal, then lets happen what would have happened without us: the host's own listeners run or, if it
+ * has none, the signal ends the process. Returns a way to stop.
+ */
+export function flushOnSignals(hub: LogHub): () => void {
+  if (hubs.size === 0) for (const signal of STOP_SIGNALS) process.prependListener(signal, onSignal);
+  hubs.add(hub);
+  return () => {
+    hubs.delete(hub);
+    if (hubs.size === 0) for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
+  };
+}
+
+function onSignal(signal: NodeJS.Signals): void {
+  const flushNow = () => {
+    for (const hub of hubs) hub.flushNow();
+  };
+  flushNow();
+  // Some listeners, such as that of signal-exit, act only if they are alone, so this one steps aside.
+  process.off(signal, onSignal);
+  if (process.listenerCount(signal) > 0) {
+    setImmediate(() => {
+      if (hubs.size > 0 && !process.listeners(signal).includes(onSignal)) process.prependListener(signal, onSignal);
+    }).unref();
+    return;
+  }
+  void withTimeout<unknown>(Promise.all([...hubs].map((hub) => hub.flush())), GRACE_MS, () => {}).then(() => {
+    flushNow();
+    process.kill(process.pid, signal);
+  });
+}
