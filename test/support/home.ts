@@ -88,6 +88,13 @@ export function createHome(root = temporaryFolder()) {
     spawn: (args, options = {}) => cruet([args[0], "--home", root, ...args.slice(1)], options),
     cruet: (...args) => home.spawn(args, { input: "" }).exited,
 
+    /** The output of a shell command that must succeed. */
+    async shell(...words) {
+      const { status, stdout, stderr } = await home.cruet("client", ...words);
+      expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+      return stdout;
+    },
+
     /** `cruet run`, once it has booted. */
     async run(...args) {
       const container = home.spawn(["run", ...args]);

@@ -1,7 +1,8 @@
-import type { Clean, HomeOptions } from "@cruet/runtime";
+import { type Clean, type Home, type HomeOptions, openHome } from "@cruet/runtime";
 import { type CommandLine, type CommandSyntax, type OptionSyntax, ProblemError } from "@cruet/toolkit";
 
 export interface CliCommand extends CommandSyntax {
+  readonly description: string;
   /** Resolves to the exit status. */
   run(line: CommandLine): Promise<number> | number;
 }
@@ -30,4 +31,9 @@ export function homeOptionsOf({ options, values }: CommandLine): HomeOptions {
 
 export function cleanOf({ options }: CommandLine): Clean {
   return options["clean-all"] ? "all" : options.clean === true;
+}
+
+/** For a command that only looks for the home's container, whose own job it is to report mistakes in the files. */
+export function peekAtHome(line: CommandLine): Home {
+  return openHome(homeOptionsOf(line), () => {});
 }

@@ -11,11 +11,15 @@ import {
   printError,
 } from "@cruet/toolkit";
 import type { CliCommand } from "./command.ts";
+import { client } from "./commands/client.ts";
 import { init } from "./commands/init.ts";
 import { pipe } from "./commands/pipe.ts";
 import { run } from "./commands/run.ts";
+import { start } from "./commands/start.ts";
+import { status } from "./commands/status.ts";
+import { stop } from "./commands/stop.ts";
 
-const COMMANDS: readonly CliCommand[] = [init, run, pipe];
+const COMMANDS: readonly CliCommand[] = [init, run, start, stop, status, client, pipe];
 const USAGE_ERROR = 2;
 
 const OVERVIEW = `Usage: cruet COMMAND [options]
@@ -28,13 +32,13 @@ See "cruet COMMAND --help" for a command's options.`;
 export async function main(words: readonly string[]): Promise<never> {
   // A reader that has gone, as with `| head`, is no reason to fail.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
-  const status = await dispatch(words);
+  const exitStatus = await dispatch(words);
   await Promise.all(
     [process.stdout, process.stderr].map(
       (stream) => stream.writableLength > 0 && new Promise((done) => stream.write("", done)),
     ),
   );
-  process.exit(status);
+  process.exit(exitStatus);
 }
 
 async function dispatch(words: readonly string[]): Promise<number> {
@@ -49,7 +53,7 @@ async function dispatch(words: readonly string[]): Promise<number> {
     return words.length > 0 ? 0 : USAGE_ERROR;
   }
 
-  let status = USAGE_ERROR;
+  let failureStatus = USAGE_ERROR;
   try {
     const command = COMMANDS.find((candidate) => candidate.name === name);
     if (!command)
@@ -67,11 +71,11 @@ async function dispatch(words: readonly string[]): Promise<number> {
       process.stdout.write(describeCommand(syntax));
       return 0;
     }
-    status = 1;
+    failureStatus = 1;
     return await command.run(line);
   } catch (error) {
     const isExpected = isProblemError(error) || errorCode(error) !== undefined;
     printError(`cruet: ${isExpected || !(error instanceof Error) ? errorMessage(error) : error.stack}`);
-    return status;
+    return failureStatus;
   }
 }

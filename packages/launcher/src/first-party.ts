@@ -11,4 +11,6 @@ export const FIRST_PARTY: readonly ImpliedBundle[] = [
   { group: "cruet", artifact: "log-service", level: 8, replaces: PAX_LOGGING },
   { group: "cruet", artifact: "appender-async", level: 8 },
   { group: "cruet", artifact: "appender-sift", level: 8 },
+  { group: "cruet", artifact: "shell", level: 30 },
+  { group: "cruet", artifact: "log-commands", level: 30 },
 ];

@@ -22,7 +22,14 @@ export interface InstanceOptions {
   readonly diagnostics: Diagnostics;
   readonly clean?: Clean | undefined;
   readonly runs?: FrameworkOptions["runs"];
+  /** Whether the process ends when the container has stopped. */
+  readonly endsProcess?: boolean;
 }
+
+/** Calling this channel stops the container. The connection closes when it has stopped. */
+export const STOP_CHANNEL = "stop";
+
+export type StopReceipt = Pick<InstanceOptions, "endsProcess">;
 
 /** A container that owns its home: the lock, the framework and the log, put together. */
 export interface Instance {
@@ -37,7 +44,13 @@ export interface Instance {
 }
 
 /** Takes the home, or throws a HomeInUseError. No bundle runs until `boot`. */
-export async function createInstance({ home, diagnostics, clean = false, runs }: InstanceOptions): Promise<Instance> {
+export async function createInstance({
+  home,
+  diagnostics,
+  clean = false,
+  runs,
+  endsProcess = false,
+}: InstanceOptions): Promise<Instance> {
   const callers = new Set<Socket>();
   let findChannel = async (_name: string): Promise<ChannelHandler | undefined> => undefined;
   const lock = await lockHome(home, (socket) => {
@@ -64,7 +77,16 @@ export async function createInstance({ home, diagnostics, clean = false, runs }:
   framework.context.registerService(HUB_SERVICE, hub);
   framework.context.registerService(CHANNEL_SERVICE, events.handler, { channel: EVENT_CHANNEL });
 
+  framework.events.on("shutdownRequested", () => void stop());
+
+  const serveStop: ChannelHandler<never, StopReceipt> = async (connection) => {
+    await connection.send({ endsProcess });
+    await stop();
+  };
+
   findChannel = async (name) => {
+    // This one must work even while a bundle holds up the boot.
+    if (name === STOP_CHANNEL) return serveStop as ChannelHandler;
     if (framework.state === "STARTING") await new Promise((resolve) => framework.events.once("state", resolve));
     return framework.services.find(CHANNEL_SERVICE).find(({ properties }) => properties.channel === name)
       ?.service as ChannelHandler;

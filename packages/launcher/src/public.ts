@@ -7,5 +7,6 @@ export type {
   ServiceRegistration,
   ServiceTracker,
 } from "@cruet/runtime/api";
+export type { Command, Invocation } from "@cruet/shell/command";
 export { launch } from "./launch.ts";
 export type { Container, LaunchOptions } from "./launch-types.ts";

@@ -6,6 +6,7 @@ import { STANDARD_ERROR } from "./last-resort.ts";
 import { RANK } from "./levels.ts";
 
 const MAX_SUBSCRIBERS = 250_000;
+const MAX_LOGGER_NAMES = 10_000;
 
 /** Something that remembers a route, and must let go of it when the configuration changes. */
 export interface RouteSubscriber {
@@ -28,6 +29,13 @@ export class LogHub implements LogBackend {
     annotatesFrames: true,
     deliver: (event) => this.#held.add(event),
   };
+
+  /** The names that loggers have been given so far, for an operator to choose from. */
+  readonly loggerNames = new Set<string>();
+
+  noteLogger(name: string): void {
+    if (this.loggerNames.size < MAX_LOGGER_NAMES) this.loggerNames.add(name);
+  }
 
   get hasBackend(): boolean {
     return this.#backend !== undefined;
@@ -53,6 +61,7 @@ export class LogHub implements LogBackend {
   }
 
   route(logger: string): Route {
+    this.noteLogger(logger);
     const backend = this.#backend;
     if (!backend) return this.#holding;
     const route = backend.route(logger);

@@ -24,6 +24,7 @@ export class Source {
     this.#hub = hub;
     this.name = name;
     this.#stamp = stamp;
+    hub.noteLogger(name);
   }
 
   forgetRoute(): void {

@@ -107,7 +107,9 @@ export function ownerOfError(error: unknown): CodeOwner | undefined {
 
 function fileOfFrame(frame: string): string | undefined {
   const [, inParentheses, bare] = FRAME_PLACE.exec(frame) ?? [];
-  return inParentheses ?? bare;
+  const file = inParentheses ?? bare;
+  // Evaluated code belongs to the file that evaluated it.
+  return file?.startsWith("eval at ") ? /\(([^()]+):\d+:\d+\)/.exec(file)?.[1] : file;
 }
 
 function originOf(frame: string): string {

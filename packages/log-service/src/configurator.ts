@@ -1,131 +1,114 @@
+import type { Threshold } from "@cruet/log-api/levels";
 import type { Framework } from "@cruet/runtime";
-import { mistake, type Problem, problemOf, readTextFile, type TextFile, warning } from "@cruet/toolkit";
-import { type Assembly, CycleError } from "./config/assembly.ts";
+import { describeProblem, errorMessage, type Problem, saveTextFile, warning } from "@cruet/toolkit";
 import { FALLBACK_CONFIG } from "./config/fallback.ts";
-import { type LoadedConfig, loadConfig, PID } from "./config/load.ts";
-import type { Plugins } from "./config/plugins.ts";
-import type { Engine } from "./engine.ts";
+import { LevelOverrides } from "./config/level-overrides.ts";
+import { type LoadedConfig, PID } from "./config/load.ts";
+import { type Reading, type ReadingParts, readConfiguration } from "./config/reading.ts";
 
-export interface ConfiguratorParts {
-  readonly framework: Framework;
-  readonly engine: Engine;
-  readonly resolvePath: (file: string) => string;
-  readonly plugins: () => Plugins;
-}
-
-/** The outcome of reading and building the files, before anything is changed. */
-export interface Attempt {
-  readonly problems: Problem[];
-  /** Each file that was looked at, with its text if it could be read. */
-  readonly files: Map<string, string | undefined>;
-  result?: { readonly loaded: LoadedConfig; readonly assembly: Assembly };
-}
-
-/** Keeps the engine in step with the configuration files, and a bad save away from it. */
+/** Keeps the engine in step with the configuration files and the operator's commands, and a bad save away from it. */
 export class Configurator {
-  readonly #parts: ConfiguratorParts;
+  readonly overrides = new LevelOverrides();
+  readonly #parts: ReadingParts & { readonly framework: Framework };
   readonly #watches = new Map<string, () => void>();
+  /** The last good configuration. */
+  #loaded: LoadedConfig;
+  /** Why the files as they are now are not in force, if they are not. */
+  #refusal: Problem | undefined;
   #lastSeen = "";
   #reported = new Set<string>();
 
-  constructor(parts: ConfiguratorParts) {
+  constructor(parts: ReadingParts & { readonly framework: Framework }) {
     this.#parts = parts;
-  }
-
-  start(): void {
+    const file = parts.framework.configurations.fileOf(PID);
     // Before reading, so that a save in between is not missed.
-    this.#watch([this.#mainFile]);
-    const attempt = this.attempt();
-    if (!attempt.result) {
-      const source: TextFile = {
-        file: "(built-in default)",
-        text: FALLBACK_CONFIG,
-        encoding: { charset: "utf8", markLength: 0 },
-      };
-      attempt.result = this.attempt(() => source).result;
-      attempt.problems.push(
-        warning(
-          { file: this.#mainFile },
-          "the default log configuration is in force instead",
-          "Saving the corrected file is enough",
-        ),
+    this.#watch([file]);
+    const reading = readConfiguration(parts);
+    const problems = [...reading.problems];
+    if (!reading.result) {
+      this.#refusal = problems.at(-1);
+      problems.push(
+        warning({ file }, "the default log configuration is in force instead", "Saving the corrected file is enough"),
       );
     }
-    this.#conclude(attempt);
+    const result =
+      reading.result ??
+      readConfiguration(parts, { file, text: FALLBACK_CONFIG, encoding: { charset: "utf8", markLength: 0 } }).result;
+    if (!result) throw new Error("The built-in log configuration cannot be read");
+    this.#loaded = result.loaded;
+    parts.engine.swap(result.assembly);
+    this.#conclude(reading, problems);
+  }
+
+  /** The configuration with the overrides in it. */
+  get inForce(): LoadedConfig {
+    return { ...this.#loaded, config: this.overrides.applyTo(this.#loaded.config) };
   }
 
   stop(): void {
     this.#watch([]);
-  }
-
-  /** Reads and builds the configuration. Changes nothing. */
-  attempt(readMain = () => this.#parts.framework.configurations.source(PID)): Attempt {
-    const { framework, engine, resolvePath, plugins } = this.#parts;
-    const attempt: Attempt = { problems: [], files: new Map([[this.#mainFile, undefined]]) };
-    const report = (problem: Problem) => void attempt.problems.push(problem);
-    const readFile = (file: string, read: () => TextFile | undefined = () => readTextFile(file)) => {
-      attempt.files.set(file, undefined);
-      const source = read();
-      attempt.files.set(file, source?.text);
-      return source;
-    };
-
-    try {
-      const main = framework.configurations.parse(readFile(this.#mainFile, readMain) as TextFile, report);
-      const loaded = loadConfig(main, {
-        variable: (name) => framework.home.variables.get(name),
-        resolvePath,
-        readFile,
-        report,
-      });
-      if (loaded.config.loggers.size === 0) {
-        report(
-          mistake(
-            { file: this.#mainFile, line: 1 },
-            "the configuration is empty: it sets up no logger",
-            "Add a line such as log4j.rootLogger=INFO, out",
-          ),
-        );
-        return attempt;
-      }
-      const assembly = engine.prepare(loaded, plugins(), report);
-      attempt.problems.push(...assembly.dangling.values());
-      attempt.result = { loaded, assembly };
-    } catch (error) {
-      report(error instanceof CycleError ? error.problem : problemOf(error, { file: this.#mainFile }));
-    }
-    return attempt;
-  }
-
-  get #mainFile(): string {
-    return this.#parts.framework.configurations.fileOf(PID);
+    this.overrides.clearAll();
   }
 
   /** Takes up the files as they are now, if they have changed and are whole. */
   reload(): void {
-    const attempt = this.attempt();
-    if (fingerprintOf(attempt) === this.#lastSeen) return;
+    const reading = readConfiguration(this.#parts);
+    if (fingerprintOf(reading) === this.#lastSeen) return;
     // A file that is cut short refers to appenders that it has not come to yet.
     const before = this.#parts.engine.assembly?.dangling;
-    const newlyDangling = [...(attempt.result?.assembly.dangling ?? [])].filter(([name]) => !before?.has(name));
-    if (newlyDangling.length > 0) attempt.result = undefined;
-    if (!attempt.result) {
-      const reason = newlyDangling[0]?.[1] ?? attempt.problems.at(-1);
-      const refusal = reason && { ...reason, cause: `${reason.cause}, so the last good configuration stays in force` };
-      attempt.problems.splice(0, attempt.problems.length, ...(refusal ? [refusal] : []));
+    const newlyDangling = [...(reading.result?.assembly.dangling ?? [])].find(([name]) => !before?.has(name))?.[1];
+    this.#refusal = reading.result ? newlyDangling : reading.problems.at(-1);
+
+    if (reading.result && !this.#refusal) {
+      this.#loaded = reading.result.loaded;
+      this.overrides.yieldTo(this.#loaded.config);
+      this.#rebuild(reading.result.assembly);
+      this.#conclude(reading, reading.problems);
+    } else if (this.#refusal) {
       this.#reported.clear();
+      this.#conclude(reading, [
+        { ...this.#refusal, cause: `${this.#refusal.cause}, so the last good configuration stays in force` },
+      ]);
     }
-    this.#conclude(attempt);
   }
 
-  #conclude(attempt: Attempt): void {
-    if (attempt.result) this.#parts.engine.swap(attempt.result.assembly);
-    this.#lastSeen = fingerprintOf(attempt);
-    this.#watch([...attempt.files.keys()]);
+  /** Puts a level in force and into the file. Returns why the file was not written, if it was not. */
+  setLevel(logger: string, level: Threshold | undefined): string | undefined {
+    // Someone may have saved the file a moment ago.
+    this.reload();
+    let failure: string | undefined;
+    try {
+      if (this.#refusal) throw new Error(describeProblem(this.#refusal));
+      const { source, text } = this.#loaded.editLevel(logger, level);
+      if (text !== source.text) saveTextFile(source, text);
+      this.overrides.clear(logger);
+      this.reload();
+    } catch (error) {
+      failure = errorMessage(error);
+      this.overrides.keep(this.#loaded.config, logger, level);
+    }
+    this.#rebuild();
+    return failure;
+  }
+
+  setLevelFor(milliseconds: number, logger: string, level: Threshold | undefined): void {
+    this.overrides.keepFor(milliseconds, this.#loaded.config, logger, level, () => this.#rebuild());
+    this.#rebuild();
+  }
+
+  /** `fromFiles` is the files' own assembly, if it is new. Its appenders are used, so that none is made twice. */
+  #rebuild(fromFiles = this.#parts.engine.assembly): void {
+    const { engine, plugins } = this.#parts;
+    engine.swap(engine.prepare(this.inForce, plugins(), () => {}, fromFiles));
+  }
+
+  #conclude(reading: Reading, problems: readonly Problem[]): void {
+    this.#lastSeen = fingerprintOf(reading);
+    this.#watch([...reading.files.keys()]);
     // A mistake that stays in the file is not reported again with every other edit.
     const known = this.#reported;
-    this.#reported = new Set(attempt.problems.map(({ cause }) => cause));
-    for (const problem of attempt.problems) if (!known.has(problem.cause)) this.#parts.framework.report(problem);
+    this.#reported = new Set(problems.map(({ cause }) => cause));
+    for (const problem of problems) if (!known.has(problem.cause)) this.#parts.framework.report(problem);
   }
 
   #watch(files: readonly string[]): void {
@@ -143,6 +126,6 @@ export class Configurator {
   }
 }
 
-function fingerprintOf({ files }: Attempt): string {
+function fingerprintOf({ files }: Reading): string {
   return JSON.stringify([...files]);
 }

@@ -46,10 +46,10 @@ export class Engine implements LogBackend {
   }
 
   /** Builds a configuration beside the running one, sharing the appenders that have not changed. */
-  prepare({ config, dialect }: LoadedConfig, plugins: Plugins, report: Report): Assembly {
+  prepare({ config, dialect }: LoadedConfig, plugins: Plugins, report: Report, previous = this.#assembly): Assembly {
     const { resolvePath } = this.#options;
     const shared = { outputs: this.#outputs, services: this.services, surroundings: this.#surroundings };
-    return assemble(config, { ...shared, dialect, plugins, resolvePath, report }, this.#assembly);
+    return assemble(config, { ...shared, dialect, plugins, resolvePath, report }, previous);
   }
 
   /** Synchronous, so every event goes wholly by the old configuration or wholly by the new. */

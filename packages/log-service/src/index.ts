@@ -5,7 +5,9 @@ import type { BundleContext, Framework } from "@cruet/runtime";
 import { FRAMEWORK_SERVICE, requireService } from "@cruet/runtime/service-names";
 import { Plugins } from "./config/plugins.ts";
 import { Configurator } from "./configurator.ts";
+import { CONTROL_SERVICE } from "./control.ts";
 import { Engine } from "./engine.ts";
+import { createLogControl } from "./log-control.ts";
 
 export function start(context: BundleContext): void {
   const framework = requireService<Framework>(context, FRAMEWORK_SERVICE);
@@ -13,22 +15,22 @@ export function start(context: BundleContext): void {
   const self = framework.bundles().find(({ identity }) => identity === context.bundle);
   const resolvePath = (file: string) => path.resolve(framework.home.root, file);
   const engine = new Engine({ resolvePath, report: framework.report, routesChanged: () => hub.routesChanged() });
+
+  engine.services.track(context);
+  if (framework.state === "STARTING") framework.events.once("state", engine.services.keepBootEvents());
   const configurator = new Configurator({
     framework,
     engine,
     resolvePath,
     plugins: () => new Plugins(self?.fragments ?? []),
   });
+  hub.attach(engine);
 
-  engine.services.track(context);
-  if (framework.state === "STARTING") framework.events.once("state", engine.services.keepBootEvents());
   context.onStop(async () => {
     configurator.stop();
     // If the whole container is stopping, no service will come to replay held events, so this one takes the last.
     if (framework.state !== "STOPPING") hub.attach(undefined);
     await engine.close();
   });
-  configurator.start();
-  hub.attach(engine);
-  context.registerService("cruet.log.control", { reload: () => configurator.reload() });
+  context.registerService(CONTROL_SERVICE, createLogControl(configurator, engine));
 }

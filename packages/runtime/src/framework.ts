@@ -41,6 +41,8 @@ export interface FrameworkEvents {
   service: [event: ServiceEvent];
   failure: [failure: BundleFailure];
   state: [state: Framework["state"]];
+  /** Someone has asked for the container to stop. That is up to whoever booted it. */
+  shutdownRequested: [];
 }
 
 /** One container: its bundles, services and configurations. The caller holds the home's lock. */
@@ -115,6 +117,28 @@ export class Framework {
       await this.#system.dispose(async (cleanUp) => cleanUp());
       unloadModules(this.#cache.folder);
       this.#enter("STOPPED");
+    });
+  }
+
+  /** Starts a bundle, now and at later boots. Throws if it does not start. */
+  startBundle(bundle: Bundle): Promise<void> {
+    return this.#setStarted(bundle, true);
+  }
+
+  /** Stops a bundle, until it is started again. Throws if its `stop` failed; it is stopped even so. */
+  stopBundle(bundle: Bundle): Promise<void> {
+    return this.#setStarted(bundle, false);
+  }
+
+  #setStarted(bundle: Bundle, isStarted: boolean): Promise<void> {
+    return this.#inTurn(async () => {
+      if (this.state !== "ACTIVE") throw new Error("The container is stopping");
+      if (isFragment(bundle)) throw new Error(`Fragment bundles can not be ${isStarted ? "started" : "stopped"}`);
+      bundle.record.stopped = isStarted ? undefined : true;
+      bundle.failure = undefined as BundleFailure | undefined;
+      this.#cache.save();
+      await (isStarted ? this.#lifecycle.start(bundle) : this.#lifecycle.stop(bundle));
+      if (bundle.failure) throw new Error(bundle.failure.message);
     });
   }
 

@@ -3,7 +3,7 @@ export { type Bundle, type BundleEvent, type BundleFailure, describeBundle } fro
 export { type CodeOwner, codeOwnerOf, toPath } from "./bundles/code-owners.ts";
 export type { Configuration, Configurations } from "./configuration/configurations.ts";
 export { Framework, type FrameworkOptions } from "./framework.ts";
-export { type Clean, prepareDataFolder } from "./home/data-folder.ts";
+export { type Clean, OUTPUT_FILE, prepareDataFolder } from "./home/data-folder.ts";
 export { type Home, type HomeOptions, homeFolder, openHome } from "./home/home.ts";
 export { installation, SYSTEM_BUNDLE } from "./installation.ts";
 export { answer, type ChannelHandler, callOwner, findOwner } from "./instance/channels.ts";

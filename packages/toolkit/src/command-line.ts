@@ -1,28 +1,7 @@
 import { parseArgs } from "node:util";
+import type { ArgumentSyntax, CommandSyntax, OptionSyntax } from "./command-syntax.ts";
 import { ProblemError } from "./problem.ts";
 import { didYouMean } from "./suggest.ts";
-
-export interface OptionSyntax {
-  readonly description: string;
-  readonly short?: string;
-  /** The name of the option's value, as help shows it. Without one, the option is a switch. */
-  readonly value?: string;
-}
-
-export interface ArgumentSyntax {
-  readonly name: string;
-  readonly description: string;
-  readonly optional?: boolean;
-  /** Takes all remaining words. With "verbatim", even those that look like options. */
-  readonly rest?: true | "verbatim";
-}
-
-export interface CommandSyntax {
-  readonly name: string;
-  readonly description: string;
-  readonly options?: Readonly<Record<string, OptionSyntax>>;
-  readonly arguments?: readonly ArgumentSyntax[];
-}
 
 export interface CommandLine {
   readonly args: readonly string[];
@@ -94,7 +73,7 @@ export function describeCommand(syntax: CommandSyntax): string {
   });
   return [
     `Usage: ${syntax.name} [options]${synopsis.join("")}\n`,
-    `${syntax.description}\n`,
+    ...(syntax.description ? [`${syntax.description}\n`] : []),
     ...(args.length > 0
       ? [`Arguments:\n${describeTerms(args.map(({ name, description }) => [name, description]))}`]
       : []),
@@ -103,7 +82,7 @@ export function describeCommand(syntax: CommandSyntax): string {
 }
 
 /** An indented two-column list, as help pages have. */
-export function describeTerms(terms: readonly (readonly [term: string, description: string])[]): string {
+export function describeTerms(terms: readonly (readonly [term: string, description: string | undefined])[]): string {
   const width = Math.max(...terms.map(([term]) => term.length));
-  return terms.map(([term, description]) => `  ${term.padEnd(width)}  ${description}\n`).join("");
+  return terms.map(([term, description = ""]) => `${`  ${term.padEnd(width)}  ${description}`.trimEnd()}\n`).join("");
 }

@@ -1,11 +1,15 @@
 export * from "./command-line.ts";
+export type * from "./command-syntax.ts";
 export * from "./encoding.ts";
 export * from "./errors.ts";
 export * from "./message-socket.ts";
 export * from "./problem.ts";
 export * from "./properties.ts";
+export * from "./properties-edit.ts";
+export * from "./secrets.ts";
 export * from "./stdio.ts";
 export * from "./suggest.ts";
+export * from "./terminal-text.ts";
 export * from "./text-file.ts";
 export * from "./timeout.ts";
 export * from "./variables.ts";

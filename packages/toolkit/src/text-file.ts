@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { decode, type Encoding } from "./encoding.ts";
+import { decode, type Encoding, encode } from "./encoding.ts";
 import { errorMessage, unlessMissing } from "./errors.ts";
 import { isProblemError, ProblemError } from "./problem.ts";
 
@@ -42,6 +42,16 @@ function readBounded(file: string): Buffer | undefined {
 /** The number, from 1, of the line that holds `offset`. */
 export function lineAt(text: string, offset: number): number {
   return text.slice(0, offset).split(/\r\n|\r|\n/).length;
+}
+
+/** Saves new text in the encoding that the file was read in. Throws if the file is read-only, even for root. */
+export function saveTextFile({ file, encoding }: TextFile, text: string): void {
+  const stats = unlessMissing(() => fs.statSync(file));
+  if (stats && (stats.mode & 0o222) === 0) throw new Error(`${file} is read-only`);
+  // A rename would replace the file even without the right to write it.
+  if (stats) fs.accessSync(file, fs.constants.W_OK);
+  else fs.mkdirSync(path.dirname(file), { recursive: true });
+  writeFileAtomically(file, encode(text, encoding));
 }
 
 /** Replaces a file so that a reader, or a crash, sees the old content or the new. Keeps mode, owner and symlink. */

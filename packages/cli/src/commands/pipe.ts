@@ -15,10 +15,10 @@ export const pipe: CliCommand = {
   options: HOME_OPTIONS,
 
   async run(line) {
+    const stopReading = () => void process.stdin.destroy();
     const diagnostics = new Diagnostics();
-    const destination = new Destination(openHome(homeOptionsOf(line), diagnostics.report), diagnostics);
-    for (const signal of STOP_SIGNALS)
-      process.once(signal, () => setTimeout(() => process.stdin.destroy(), LAST_WORDS_MS));
+    const destination = new Destination(openHome(homeOptionsOf(line), diagnostics.report), diagnostics, stopReading);
+    for (const signal of STOP_SIGNALS) process.once(signal, () => setTimeout(stopReading, LAST_WORDS_MS));
 
     await destination.open();
     try {

@@ -1,21 +1,26 @@
 import { constants } from "node:os";
 import { createInstance, Diagnostics, logUncaughtError, STOP_SIGNALS } from "@cruet/launcher";
 import { installation, openHome } from "@cruet/runtime";
+import { CHANNEL_SERVICE } from "@cruet/runtime/service-names";
+import { SHELL_CHANNEL } from "@cruet/shell/client";
 import { printError } from "@cruet/toolkit";
 import { CLEAN_OPTIONS, type CliCommand, cleanOf, HOME_OPTIONS, homeOptionsOf } from "../command.ts";
+import { attachConsole } from "./client.ts";
+import { connectToStarter } from "./start.ts";
 
 /** Ctrl-C under `npm start` arrives twice at once: from the terminal, and passed on by npm. */
 const SIGNAL_ECHO_MS = 1000;
 
 export const run: CliCommand = {
   name: "run",
-  description: "Run a container in the foreground, until SIGTERM or SIGINT.",
+  description: "Run a container in the foreground, with the console if there is a terminal.",
   options: { ...HOME_OPTIONS, ...CLEAN_OPTIONS },
 
   async run(line) {
+    const tellStarter = connectToStarter();
     const diagnostics = new Diagnostics();
     const home = openHome(homeOptionsOf(line), diagnostics.report);
-    const instance = await createInstance({ home, diagnostics, clean: cleanOf(line) });
+    const instance = await createInstance({ home, diagnostics, clean: cleanOf(line), endsProcess: true });
     diagnostics.logTo(instance.hub);
     process.on("uncaughtException", (error, origin) => logUncaughtError(instance.hub, error, origin));
 
@@ -30,7 +35,12 @@ export const run: CliCommand = {
     setInterval(() => {}, 2 ** 30);
 
     await instance.boot();
-    if (instance.framework.state === "ACTIVE") printError(`Cruet ${installation.version} is running in ${home.root}`);
+    if (instance.framework.state === "ACTIVE") {
+      const hasShell = instance.framework.services.find(CHANNEL_SERVICE, `(channel=${SHELL_CHANNEL})`).length > 0;
+      if (process.stdin.isTTY && hasShell) void attachConsole(home, "stop").finally(instance.stop);
+      else printError(`Cruet ${installation.version} is running in ${home.root}`);
+      tellStarter({ complaints: diagnostics.printed });
+    }
     await instance.stopped;
     return 0;
   },

@@ -18,10 +18,13 @@ const RETRY_MS = 25;
 export class Destination {
   readonly #home: Home;
   readonly #diagnostics: Diagnostics;
+  readonly #onStopped: () => void;
   #own: Instance | undefined;
   #owner: MessageSocket<BatchReceipt, EventBatch> | undefined;
 
-  constructor(home: Home, diagnostics: Diagnostics) {
+  /** `onStopped` hears of a `cruet stop` that was meant for this process. */
+  constructor(home: Home, diagnostics: Diagnostics, onStopped: () => void) {
+    this.#onStopped = onStopped;
     this.#home = home;
     this.#diagnostics = diagnostics;
   }
@@ -53,7 +56,8 @@ export class Destination {
   async #takeHome(): Promise<boolean> {
     try {
       const runs = ({ record }: { record: { location: string } }) => record.location === LOG_SERVICE_LOCATION;
-      this.#own = await createInstance({ home: this.#home, diagnostics: this.#diagnostics, runs });
+      this.#own = await createInstance({ home: this.#home, diagnostics: this.#diagnostics, runs, endsProcess: true });
+      void this.#own.stopped.then(this.#onStopped);
       await this.#own.boot();
       return true;
     } catch (error) {

@@ -55,13 +55,14 @@ export function readManifest(folder: string, shownAs: string, report: Report): M
   const symbolicName = parseClause(name.value, name.at).name;
   const version = readVersion(jar.get("bundle-version") ?? field("version"));
   const host = field("fragmentHost", bundle) ?? jar.get("fragment-host");
-  const title = (jar.get("bundle-name") ?? field("description"))?.value;
+  const title = jar.get("bundle-name")?.value;
+  const description = npm.text("description");
   const main = jar.get("bundle-activator")?.value ?? mainExport(npm.fields.exports) ?? npm.text("main");
   const headers = {
     ...Object.fromEntries([...jar.values()].map((header) => [header.name, header.value])),
     "Bundle-SymbolicName": symbolicName,
     "Bundle-Version": version,
-    ...(title && { "Bundle-Name": title }),
+    ...(description && { "Bundle-Description": description }),
     ...(main && { "Bundle-Activator": main }),
     ...(host && { "Fragment-Host": host.value }),
   };

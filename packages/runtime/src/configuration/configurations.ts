@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import {
+  type Position,
   ProblemError,
   type Property,
   parseProperties,
@@ -12,6 +13,7 @@ import {
 import type { ConfigurationValues } from "../api.ts";
 import type { Home } from "../home/home.ts";
 import { installation } from "../installation.ts";
+import { parseFilter } from "../services/ldap-filter.ts";
 import { watchFile } from "./file-watcher.ts";
 import { substituteProperties } from "./substitution.ts";
 
@@ -27,6 +29,9 @@ export interface Configuration {
 /** The files `etc/<pid>.cfg`. The disk is the only copy: nothing here is cached. */
 export class Configurations {
   readonly #home: Home;
+  readonly #watchers = new Set<{ file: string; onChange: () => void }>();
+  /** For choosing configurations by their values. */
+  readonly parseFilter = parseFilter;
 
   constructor(home: Home) {
     this.#home = home;
@@ -65,6 +70,21 @@ export class Configurations {
 
   /** Follows any file by the same rule as a `.cfg`: `onChange` comes once a save is complete. */
   watchFile(file: string, onChange: () => void): () => void {
-    return watchFile(file, onChange);
+    const watcher = { file, onChange };
+    const stop = watchFile(file, onChange);
+    this.#watchers.add(watcher);
+    return () => {
+      this.#watchers.delete(watcher);
+      stop();
+    };
+  }
+
+  /** Tells a file's watchers at once of a save that is known to be complete. */
+  notify(file: string): void {
+    for (const watcher of [...this.#watchers]) if (watcher.file === file) watcher.onChange();
+  }
+
+  positionOf(pid: string, key: string): Position {
+    return this.read(pid).properties.find((property) => property.key === key)?.at ?? { file: this.fileOf(pid) };
   }
 }

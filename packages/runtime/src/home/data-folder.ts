@@ -8,13 +8,17 @@ import type { Home } from "./home.ts";
 /** Raise this, and migrate from the versions before it, whenever what `data/` holds changes shape. */
 const DATA_FORMAT = 1;
 const FORMAT_FILE = "format";
+/** Where a background container's standard output and error go. */
+export const OUTPUT_FILE = "karaf.out";
+/** The process that cleans is already using these. */
+const ALWAYS_SPARED = [RUN_FOLDER, OUTPUT_FILE];
 
 /** `true` spares what cannot be rebuilt: logs, and events that are still to be sent. */
 export type Clean = boolean | "all";
 
 /** Readies `data/` for a boot. The caller holds the instance lock. */
 export function prepareDataFolder(home: Home, clean: Clean): void {
-  if (clean) purge(home, clean === "all" ? [RUN_FOLDER] : [RUN_FOLDER, "log", "spool"]);
+  if (clean) purge(home, clean === "all" ? ALWAYS_SPARED : [...ALWAYS_SPARED, "log", "spool"]);
   if (!hasKnownFormat(home)) writeFileAtomically(path.join(home.data, FORMAT_FILE), `${DATA_FORMAT}\n`);
 }
 

@@ -1,0 +1,71 @@
+// Reads what operators type.
+import type { LogEvent } from "@cruet/log-api";
+import {
+  LEVELS,
+  type Level,
+  parseLevel,
+  parseThreshold,
+  RANK,
+  THRESHOLDS,
+  type Threshold,
+} from "@cruet/log-api/levels";
+import { didYouMean, ProblemError } from "@cruet/toolkit";
+import type { EventQuery } from "./operations.ts";
+
+export const SETTABLE_LEVELS: readonly string[] = [...THRESHOLDS, "DEFAULT"];
+
+const UNIT_MS: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+const MAX_DURATION_DAYS = 24;
+
+function notALevel(text: string, choices: readonly string[]): ProblemError {
+  const guess = didYouMean(text, choices, "");
+  return new ProblemError(
+    undefined,
+    `"${text}" is not a level`,
+    `${guess ? `${guess} ` : ""}Use one of: ${choices.join(", ")}`,
+  );
+}
+
+export function readLevel(text: string): Level {
+  const level = parseLevel(text);
+  if (level) return level;
+  throw notALevel(text, LEVELS);
+}
+
+/** DEFAULT gives undefined. */
+export function readSettableLevel(text: string): Threshold | undefined {
+  const level = parseThreshold(text) ?? parseLevel(text);
+  if (level || text.toUpperCase() === "DEFAULT") return level;
+  throw notALevel(text, SETTABLE_LEVELS);
+}
+
+/** The root logger's own name is empty. */
+export function readLoggerName(text = "ROOT"): string {
+  if (text.toUpperCase() === "ROOT") return "";
+  if (text !== "" && text === text.trim() && text.length <= 1000 && !/[\p{Cc}\p{Cs}\u2028\u2029]|\$\{/u.test(text))
+    return text;
+  const fix = "Leave out control characters, ${ and outer spaces";
+  throw new ProblemError(undefined, `${JSON.stringify(text.slice(0, 100))} is not a logger name`, fix);
+}
+
+/** Such as `90s`, `10m` or `1h30m`. */
+export function readDuration(text: string): number {
+  const parts = [...text.matchAll(/(\d+(?:\.\d+)?)(ms|[smhd])/gy)];
+  const milliseconds = parts.reduce((sum, [, amount, unit = ""]) => sum + Number(amount) * (UNIT_MS[unit] ?? 0), 0);
+  const isWhole = parts.map(([part]) => part).join("") === text;
+  if (isWhole && milliseconds > 0 && milliseconds <= MAX_DURATION_DAYS * 86_400_000) return milliseconds;
+  throw new ProblemError(
+    undefined,
+    `"${text}" is not a duration`,
+    `Write one such as 30s, 10m or 2h, up to ${MAX_DURATION_DAYS}d`,
+  );
+}
+
+export function matcherOf({ logger = "", level, bundle }: EventQuery): (event: LogEvent) => boolean {
+  const part = /^(?:ROOT|ALL)$/.test(logger) ? "" : logger;
+  const least = level === undefined || /^all$/i.test(level) ? RANK.ALL : RANK[readLevel(level)];
+  const isOfBundle = ({ mdc }: LogEvent) =>
+    bundle === undefined ||
+    (/^\d+$/.test(bundle) ? `${mdc["bundle.id"]}` === bundle : `${mdc["bundle.name"] ?? ""}`.includes(bundle));
+  return (event) => RANK[event.level] >= least && event.logger.includes(part) && isOfBundle(event);
+}

@@ -1,0 +1,40 @@
+import type { LogEvent } from "@cruet/log-api";
+import { APPENDER_NAME_PROPERTY, REPLAY_PROPERTY } from "@cruet/log-api/service-names";
+import type { BundleContext, Framework } from "@cruet/runtime";
+import { FRAMEWORK_SERVICE, requireService } from "@cruet/runtime/service-names";
+import { COMMAND_SERVICE } from "@cruet/shell/command";
+import { mistake } from "@cruet/toolkit";
+import { displayCommands } from "./display-commands.ts";
+import { DISPLAY_PID, readDisplaySettings } from "./display-settings.ts";
+import { EventFeed } from "./event-feed.ts";
+import { levelCommands } from "./level-commands.ts";
+import { createLogOperations } from "./log-operations.ts";
+import { OPERATIONS_SERVICE } from "./operations.ts";
+
+export function start(context: BundleContext): void {
+  const framework = requireService<Framework>(context, FRAMEWORK_SERVICE);
+  const feed = new EventFeed();
+  let settings = readDisplaySettings({}, () => {});
+  context.watchConfiguration(DISPLAY_PID, (values) => {
+    settings = readDisplaySettings(values, (key, fix) => {
+      const at = framework.configurations.positionOf(DISPLAY_PID, key);
+      framework.report(mistake(at, `${key} cannot be "${values[key]}", so it is left at its default`, fix));
+    });
+    feed.recent.resize(settings.size);
+  });
+
+  // Karaf's name for the buffer, which configurations refer to as osgi:VmLogAppender.
+  const properties = { [APPENDER_NAME_PROPERTY]: "VmLogAppender", [REPLAY_PROPERTY]: true };
+  context.registerService(
+    "org.ops4j.pax.logging.spi.PaxAppender",
+    { doAppend: (event: LogEvent) => feed.add(event) },
+    properties,
+  );
+
+  const operations = createLogOperations(context, feed, () => settings);
+  context.registerService(OPERATIONS_SERVICE, operations);
+  const bundleNames = () => framework.bundles().map(({ identity }) => identity.symbolicName);
+  for (const command of [...displayCommands(operations, bundleNames), ...levelCommands(operations)]) {
+    context.registerService(COMMAND_SERVICE, command);
+  }
+}

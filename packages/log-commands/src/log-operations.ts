@@ -1,0 +1,74 @@
+import type { LogHub } from "@cruet/log-api";
+import { HUB_SERVICE } from "@cruet/log-api/service-names";
+import { CONTROL_SERVICE, type LogControl, type LoggerLevel } from "@cruet/log-service/control";
+import type { BundleContext } from "@cruet/runtime";
+import { requireService } from "@cruet/runtime/service-names";
+import { ProblemError } from "@cruet/toolkit";
+import { getLogger } from "cruet/log";
+import { readDuration, readLevel, readLoggerName, readSettableLevel } from "./arguments.ts";
+import type { DisplaySettings } from "./display-settings.ts";
+import type { EventFeed } from "./event-feed.ts";
+import type { LogOperations } from "./operations.ts";
+
+export function createLogOperations(
+  context: BundleContext,
+  feed: EventFeed,
+  settings: () => DisplaySettings,
+): LogOperations {
+  const commandLog = getLogger("org.apache.karaf.log.command");
+  const shown = (logger: LoggerLevel) => ({ ...logger, name: logger.name || "ROOT" });
+  const control = () => {
+    const service = context.getService<LogControl>(CONTROL_SERVICE);
+    if (service) return service;
+    throw new Error('the log service is not running. Start it with "bundle:start cruet.log-service"');
+  };
+
+  return {
+    getLevel: (logger) =>
+      (logger?.toUpperCase() === "ALL" ? control().loggers() : [control().logger(readLoggerName(logger))]).map(shown),
+
+    setLevel(levelText, loggerText, duration) {
+      const [level, logger] = [readSettableLevel(levelText), readLoggerName(loggerText)];
+      if (!level && logger === "")
+        throw new ProblemError(undefined, "Can not unset the ROOT logger", "It has no parent to inherit from");
+      if (duration !== undefined) return void control().setLevelFor(readDuration(duration), logger, level);
+      const failure = control().setLevel(logger, level);
+      return (
+        failure && `The level is set in memory only, until the next restart, because the file was not saved: ${failure}`
+      );
+    },
+
+    loggerNames() {
+      const live = requireService<LogHub>(context, HUB_SERVICE).loggerNames;
+      return [
+        ...new Set([
+          ...control()
+            .loggers()
+            .map(({ name }) => name),
+          ...live,
+        ]),
+      ].filter(Boolean);
+    },
+
+    appenders: () => control().appenders(),
+    events: (query) => feed.find(query),
+    follow: (query, backlog) => feed.follow(query, backlog),
+    lastException: (logger) => feed.find({ logger }).findLast(({ stack }) => stack !== undefined)?.stack,
+    clear: () => void feed.recent.take(),
+    log: (message, level = "INFO") => commandLog[readLevel(level).toLowerCase() as "info"](message),
+
+    formatter(pattern) {
+      const service = control();
+      let compiled = { pattern: pattern ?? settings().pattern, layout: service.layout(pattern ?? settings().pattern) };
+      return (event) => {
+        // A tail that is running follows an edit of the file.
+        if (pattern === undefined && compiled.pattern !== settings().pattern) {
+          compiled = { pattern: settings().pattern, layout: service.layout(settings().pattern) };
+        }
+        return compiled.layout.format(event);
+      };
+    },
+
+    colorOf: (level) => settings().colors[level],
+  };
+}

@@ -1,0 +1,62 @@
+import type { Framework } from "@cruet/runtime";
+import { mistake, type Problem, problemOf, readTextFile, type TextFile } from "@cruet/toolkit";
+import type { Engine } from "../engine.ts";
+import { type Assembly, CycleError } from "./assembly.ts";
+import { type LoadedConfig, loadConfig, PID } from "./load.ts";
+import type { Plugins } from "./plugins.ts";
+
+export interface ReadingParts {
+  readonly framework: Pick<Framework, "home" | "configurations">;
+  readonly engine: Engine;
+  readonly resolvePath: (file: string) => string;
+  readonly plugins: () => Plugins;
+}
+
+/** The outcome of reading and building the configuration files. */
+export interface Reading {
+  readonly problems: readonly Problem[];
+  /** Each file that was looked at, with its text if it could be read. */
+  readonly files: ReadonlyMap<string, string | undefined>;
+  /** Absent if the files are of no use as they are. The last problem then says why. */
+  readonly result?: { readonly loaded: LoadedConfig; readonly assembly: Assembly } | undefined;
+}
+
+/** Changes nothing. `standIn` is read in place of the file of its name. */
+export function readConfiguration(
+  { framework, engine, resolvePath, plugins }: ReadingParts,
+  standIn?: TextFile,
+): Reading {
+  const { configurations, home } = framework;
+  const mainFile = configurations.fileOf(PID);
+  const problems: Problem[] = [];
+  const files = new Map<string, string | undefined>();
+  const report = (problem: Problem) => void problems.push(problem);
+  const readFile = (file: string) => {
+    files.set(file, undefined);
+    const source =
+      file === standIn?.file ? standIn : file === mainFile ? configurations.source(PID) : readTextFile(file);
+    files.set(file, source?.text);
+    return source;
+  };
+
+  try {
+    const main = configurations.parse(readFile(mainFile) as TextFile, report);
+    const loaded = loadConfig(main, { variable: (name) => home.variables.get(name), resolvePath, readFile, report });
+    if (loaded.config.loggers.size === 0) {
+      const at = { file: [...files.keys()].at(-1) ?? mainFile, line: 1 };
+      report(
+        mistake(
+          at,
+          "the configuration is empty: it sets up no logger",
+          "Give it a root logger, as in log4j.rootLogger=INFO, out",
+        ),
+      );
+      return { problems, files };
+    }
+    const assembly = engine.prepare(loaded, plugins(), report);
+    return { problems: [...problems, ...assembly.dangling.values()], files, result: { loaded, assembly } };
+  } catch (error) {
+    report(error instanceof CycleError ? error.problem : problemOf(error, { file: mainFile }));
+    return { problems, files };
+  }
+}

@@ -1,0 +1,47 @@
+import { maskText } from "@cruet/toolkit";
+import { ROOT } from "./config/model.ts";
+import type { Configurator } from "./configurator.ts";
+import type { LogControl, LoggerLevel } from "./control.ts";
+import { ENHANCED_SYNTAX } from "./dialects/log4j1/patterns.ts";
+import type { Engine } from "./engine.ts";
+import { layoutOf } from "./pattern/layout.ts";
+import { parsePattern } from "./pattern/parse.ts";
+import { lineage } from "./routing/hierarchy.ts";
+
+export function createLogControl(configurator: Configurator, engine: Engine): LogControl {
+  function describe(name: string, { config, dialect } = configurator.inForce): LoggerLevel {
+    const levelOf = (logger: string) =>
+      config.loggers.get(logger)?.level ?? (logger === ROOT ? dialect.rootLevel : undefined);
+    const effective = lineage(name, dialect.nameSeparators).map(levelOf).find(Boolean) ?? dialect.rootLevel;
+    return { name, level: levelOf(name), effective, until: configurator.overrides.expiryOf(name) };
+  }
+
+  return {
+    loggers() {
+      const { inForce } = configurator;
+      return [...new Set([ROOT, ...inForce.config.loggers.keys()])].sort().map((name) => describe(name, inForce));
+    },
+    logger: (name) => describe(name),
+    setLevel: (logger, level) => configurator.setLevel(logger, level),
+    setLevelFor: (milliseconds, logger, level) => configurator.setLevelFor(milliseconds, logger, level),
+    reload: () => configurator.reload(),
+
+    appenders() {
+      const configured = [...(engine.assembly?.appenders.values() ?? [])].map(({ managed }) => managed);
+      return [...configured, ...engine.services.all].map(({ parts, counts, lastError }) => ({
+        name: parts.name,
+        type: parts.type.replace(/^.*\./, ""),
+        target: maskText(parts.target ?? ""),
+        ...counts,
+        lastError: maskText(lastError ?? (parts.appender ? "" : "left out of the configuration")),
+      }));
+    },
+
+    layout(pattern) {
+      const refuse = (error: Error) => {
+        throw error;
+      };
+      return layoutOf(parsePattern(pattern, ENHANCED_SYNTAX, refuse));
+    },
+  };
+}

@@ -1,0 +1,25 @@
+import fs from "node:fs";
+import { isSecretKey, maskText } from "@cruet/toolkit";
+
+export const HISTORY_SIZE = 500;
+
+/** The newest first, as readline wants it. History is a convenience, so a file that cannot be used is passed over. */
+export function loadHistory(file: string): string[] {
+  try {
+    const lines = fs.readFileSync(file, "utf8").split("\n").filter(Boolean);
+    const recent = lines.slice(-HISTORY_SIZE);
+    if (lines.length > 2 * HISTORY_SIZE) fs.writeFileSync(file, `${recent.join("\n")}\n`);
+    return recent.reverse();
+  } catch {
+    return [];
+  }
+}
+
+/** Appends, so that two consoles do not overwrite each other. A line that may hold a password is not kept. */
+export function recordHistory(file: string, line: string): void {
+  const setsSecret = line.includes("property-set") && line.split(/\s+/).some(isSecretKey);
+  if (setsSecret || maskText(line) !== line) return;
+  try {
+    fs.appendFileSync(file, `${line}\n`, { mode: 0o600 });
+  } catch {}
+}

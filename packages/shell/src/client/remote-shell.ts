@@ -1,0 +1,58 @@
+import type { MessageSocket } from "@cruet/toolkit";
+import type { Completion, Reply, Request } from "../protocol.ts";
+
+export interface ShellConnection {
+  readonly connection: MessageSocket<Reply, Request>;
+  /** Drops the connection at once, with whatever is still on its way. */
+  abort(): void;
+}
+
+/** The shell of a running container, with this process's standard streams. */
+export class RemoteShell {
+  readonly #connect: () => Promise<ShellConnection>;
+
+  constructor(connect: () => Promise<ShellConnection>) {
+    this.#connect = connect;
+  }
+
+  /** Resolves to the exit status. Being interrupted, or losing the reader, is no failure. */
+  async run(line: string | readonly string[], interrupt?: AbortSignal): Promise<number> {
+    const { connection, abort } = await this.#connect();
+    const { isTTY: isTerminal = false } = process.stdout;
+    interrupt?.addEventListener("abort", abort);
+    try {
+      await connection.send({ run: line, terminal: { isTerminal, useColor: allowsColor(process.stdout) } });
+      for (let reply = await connection.receive(); reply && !interrupt?.aborted; reply = await connection.receive()) {
+        if ("status" in reply) return reply.status;
+        if ("error" in reply) writeError(reply.error);
+        if ("out" in reply && !(await writeOut(reply.out))) return 0;
+      }
+      if (interrupt?.aborted) return 0;
+      writeError("The container stopped before the command had ended.\n");
+      return 1;
+    } finally {
+      abort();
+    }
+  }
+
+  async complete(line: string): Promise<Completion> {
+    const { connection, abort } = await this.#connect();
+    await connection.send({ complete: line });
+    const reply = await connection.receive();
+    abort();
+    return reply && "candidates" in reply ? reply : { candidates: [], word: "" };
+  }
+}
+
+export function allowsColor(stream: NodeJS.WriteStream): boolean {
+  return stream.isTTY === true && !process.env.NO_COLOR;
+}
+
+export function writeError(text: string): void {
+  process.stderr.write(allowsColor(process.stderr) ? `\x1b[31m${text.trimEnd()}\x1b[0m\n` : text);
+}
+
+/** Resolves, once the text is written, to whether anyone is still reading. */
+function writeOut(text: string): Promise<boolean> {
+  return new Promise((resolve) => process.stdout.write(text, (error) => resolve(!error)));
+}

@@ -1,0 +1,41 @@
+import type { BundleContext, ChannelHandler, Framework } from "@cruet/runtime";
+import { CHANNEL_SERVICE, FRAMEWORK_SERVICE, requireService } from "@cruet/runtime/service-names";
+import { COMMAND_SERVICE } from "./command.ts";
+import { CommandTable } from "./command-table.ts";
+import { bundleCommands } from "./commands/bundles.ts";
+import { configCommands } from "./commands/config.ts";
+import { generalCommands } from "./commands/general.ts";
+import { serviceList } from "./commands/services.ts";
+import { complete } from "./completion.ts";
+import { execute } from "./execution.ts";
+import { type Reply, type Request, SHELL_CHANNEL } from "./protocol.ts";
+
+export function start(context: BundleContext): void {
+  const framework = requireService<Framework>(context, FRAMEWORK_SERVICE);
+  const commands = new CommandTable(context);
+  const own = [
+    ...generalCommands(framework, commands),
+    ...bundleCommands(framework, context.bundle),
+    serviceList(framework),
+    ...configCommands(framework),
+  ];
+  for (const command of own) context.registerService(COMMAND_SERVICE, command);
+
+  const serve: ChannelHandler<Request, Reply> = async (connection) => {
+    const request = await connection.receive();
+    if (!request) return;
+    if ("complete" in request) return connection.send(complete(commands, request.complete));
+
+    const controller = new AbortController();
+    // Nothing more is sent to us, so this ends when the client goes.
+    void connection.receive().then(() => controller.abort());
+    const status = await execute(commands, request.run, {
+      ...request.terminal,
+      signal: controller.signal,
+      write: (out) => connection.send({ out }),
+      warn: (line) => void connection.send({ error: `${line}\n` }),
+    });
+    await connection.send({ status });
+  };
+  context.registerService(CHANNEL_SERVICE, serve, { channel: SHELL_CHANNEL });
+}

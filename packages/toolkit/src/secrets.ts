@@ -1,0 +1,22 @@
+const MASK = "********";
+
+export function isSecretKey(key: string): boolean {
+  return /passw(?:or)?d|passcode|passphrase|secret|credential|token$|api.?key|private.?key|(?:^|[._-])(?:pass|pwd)$/i.test(
+    key,
+  );
+}
+
+/** Hides passwords in URLs, and each of `secrets` wherever it stands. */
+export function maskText(text: string, secrets: readonly string[] = []): string {
+  const masked = text
+    .replace(/(\w:\/\/[^\s/:@]*:)[^\s/]*@/g, `$1${MASK}@`)
+    .replace(/([?&;][\w.]*(?:password|passcode|secret|token)=)[^\s&;]*/gi, `$1${MASK}`);
+  // A very short secret would match all over the place, and give itself away.
+  return secrets.filter((secret) => secret.length >= 4).reduce((rest, secret) => rest.replaceAll(secret, MASK), masked);
+}
+
+/** Keys and values that are safe to show, also where a variable has copied a password into another value. */
+export function maskEntries(entries: readonly (readonly [string, string])[]): [string, string][] {
+  const secrets = entries.flatMap(([key, value]) => (isSecretKey(key) ? [value.trim()] : []));
+  return entries.map(([key, value]) => [key, isSecretKey(key) ? MASK : maskText(value, secrets)]);
+}

@@ -1,0 +1,33 @@
+/** Spells out the control characters that a terminal would obey. Tabs and line breaks stay. */
+export function showControls(text: string): string {
+  return text.replace(
+    /\r(?!\n)|[^\P{Cc}\t\r\n]/gu,
+    (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`,
+  );
+}
+
+export interface TableOptions {
+  readonly rightAligned?: readonly number[];
+  /** For scripts: no header, and a tab between cells. */
+  readonly plain?: boolean;
+}
+
+/** Karaf's table: each cell padded to its column, joined by bars, with a rule under the header. */
+export function formatTable(
+  header: readonly string[],
+  rows: readonly (readonly (string | number)[])[],
+  { rightAligned = [], plain = false }: TableOptions = {},
+): string {
+  const cells = [header, ...rows].map((row) => row.map((cell) => showControls(`${cell}`).replace(/[\r\n\t]+/g, " ")));
+  const widths = header.map((_, column) =>
+    cells.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0),
+  );
+  const [top = "", ...lines] = cells.map((row) =>
+    row
+      .map((cell, column) =>
+        rightAligned.includes(column) ? cell.padStart(widths[column] ?? 0) : cell.padEnd(widths[column] ?? 0),
+      )
+      .join(plain ? "\t" : " | "),
+  );
+  return (plain ? lines : [top, "-".repeat(top.length), ...lines]).map((line) => `${line}\n`).join("");
+}
