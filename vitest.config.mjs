@@ -10,6 +10,7 @@ export default defineConfig({
     projects: [
       { test: { name: "unit", include: ["packages/*/src/**/*.test.ts"], setupFiles: ["test/support/seed.ts"] } },
       { test: { name: "e2e", include: ["test/**/*.test.ts"], exclude: ["test/{install,external}/**"], ...slow } },
+      { test: { name: "external", include: ["test/external/*.test.ts"], ...slow, testTimeout: 300_000 } },
       { test: { name: "install", include: ["test/install/*.test.ts"], ...slow, testTimeout: 600_000 } },
     ],
   },

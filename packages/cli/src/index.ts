@@ -11,6 +11,7 @@ import {
   printError,
 } from "@cruet/toolkit";
 import type { CliCommand } from "./command.ts";
+import { check } from "./commands/check.ts";
 import { client } from "./commands/client.ts";
 import { init } from "./commands/init.ts";
 import { pipe } from "./commands/pipe.ts";
@@ -19,7 +20,7 @@ import { start } from "./commands/start.ts";
 import { status } from "./commands/status.ts";
 import { stop } from "./commands/stop.ts";
 
-const COMMANDS: readonly CliCommand[] = [init, run, start, stop, status, client, pipe];
+const COMMANDS: readonly CliCommand[] = [init, run, start, stop, status, client, pipe, check];
 const USAGE_ERROR = 2;
 
 const OVERVIEW = `Usage: cruet COMMAND [options]

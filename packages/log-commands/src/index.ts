@@ -1,6 +1,6 @@
 import type { LogEvent } from "@cruet/log-api";
 import { APPENDER_NAME_PROPERTY, REPLAY_PROPERTY } from "@cruet/log-api/service-names";
-import type { BundleContext, Framework } from "@cruet/runtime";
+import type { BundleContext, Checker, ConfigurationValues, Framework } from "@cruet/runtime";
 import { FRAMEWORK_SERVICE, requireService } from "@cruet/runtime/service-names";
 import { COMMAND_SERVICE } from "@cruet/shell/command";
 import { mistake } from "@cruet/toolkit";
@@ -14,12 +14,9 @@ import { OPERATIONS_SERVICE } from "./operations.ts";
 export function start(context: BundleContext): void {
   const framework = requireService<Framework>(context, FRAMEWORK_SERVICE);
   const feed = new EventFeed();
-  let settings = readDisplaySettings({}, () => {});
+  let settings = settingsOf(framework, {});
   context.watchConfiguration(DISPLAY_PID, (values) => {
-    settings = readDisplaySettings(values, (key, fix) => {
-      const at = framework.configurations.positionOf(DISPLAY_PID, key);
-      framework.report(mistake(at, `${key} cannot be "${values[key]}", so it is left at its default`, fix));
-    });
+    settings = settingsOf(framework, values);
     feed.recent.resize(settings.size);
   });
 
@@ -37,4 +34,19 @@ export function start(context: BundleContext): void {
   for (const command of [...displayCommands(operations, bundleNames), ...levelCommands(operations)]) {
     context.registerService(COMMAND_SERVICE, command);
   }
+}
+
+export const check: Checker = (framework) =>
+  void settingsOf(framework, framework.configurations.read(DISPLAY_PID).values);
+
+function settingsOf({ configurations, report }: Framework, values: ConfigurationValues) {
+  return readDisplaySettings(values, (key, fix) => {
+    report(
+      mistake(
+        configurations.positionOf(DISPLAY_PID, key),
+        `${key} cannot be "${values[key]}", so it is left at its default`,
+        fix,
+      ),
+    );
+  });
 }

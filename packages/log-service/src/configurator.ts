@@ -1,9 +1,10 @@
 import type { Threshold } from "@cruet/log-api/levels";
 import type { Framework } from "@cruet/runtime";
 import { describeProblem, errorMessage, type Problem, saveTextFile, warning } from "@cruet/toolkit";
+import type { LoadedConfig } from "./config/environment.ts";
 import { FALLBACK_CONFIG } from "./config/fallback.ts";
 import { LevelOverrides } from "./config/level-overrides.ts";
-import { type LoadedConfig, PID } from "./config/load.ts";
+import { PID } from "./config/load.ts";
 import { type Reading, type ReadingParts, readConfiguration } from "./config/reading.ts";
 
 /** Keeps the engine in step with the configuration files and the operator's commands, and a bad save away from it. */
@@ -80,6 +81,9 @@ export class Configurator {
     try {
       if (this.#refusal) throw new Error(describeProblem(this.#refusal));
       const { source, text } = this.#loaded.editLevel(logger, level);
+      const edited = readConfiguration(this.#parts, { ...source, text }).result?.loaded.config;
+      if (!edited || edited.loggers.get(logger)?.level !== level)
+        throw new Error(`${source.file} sets this level in a way that cannot be edited`);
       if (text !== source.text) saveTextFile(source, text);
       this.overrides.clear(logger);
       this.reload();
@@ -105,10 +109,12 @@ export class Configurator {
   #conclude(reading: Reading, problems: readonly Problem[]): void {
     this.#lastSeen = fingerprintOf(reading);
     this.#watch([...reading.files.keys()]);
-    // A mistake that stays in the file is not reported again with every other edit.
+    // A mistake is reported once, however often the file repeats it and however many edits it survives.
     const known = this.#reported;
     this.#reported = new Set(problems.map(({ cause }) => cause));
-    for (const problem of problems) if (!known.has(problem.cause)) this.#parts.framework.report(problem);
+    for (const problem of problems) {
+      if (known.size < known.add(problem.cause).size) this.#parts.framework.report(problem);
+    }
   }
 
   #watch(files: readonly string[]): void {

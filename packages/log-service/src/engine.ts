@@ -3,7 +3,7 @@ import { printEvent } from "@cruet/log-api/last-resort";
 import { RANK } from "@cruet/log-api/levels";
 import { type Report, warning } from "@cruet/toolkit";
 import { type Assembly, assemble, type BuiltAppender } from "./config/assembly.ts";
-import type { LoadedConfig } from "./config/load.ts";
+import type { Environment, LoadedConfig } from "./config/environment.ts";
 import type { Plugins } from "./config/plugins.ts";
 import { Outputs } from "./output/outputs.ts";
 import { AppenderServices } from "./routing/appender-services.ts";
@@ -16,6 +16,7 @@ const NOWHERE: Route = { threshold: RANK.OFF, wantsLocation: false, annotatesFra
 export interface EngineOptions {
   readonly resolvePath: (file: string) => string;
   readonly report: Report;
+  readonly requireDependency: Environment["requireDependency"];
   readonly routesChanged: () => void;
 }
 
@@ -23,7 +24,7 @@ export interface EngineOptions {
 export class Engine implements LogBackend {
   readonly services: AppenderServices;
   readonly #options: EngineOptions;
-  readonly #outputs = new Outputs();
+  readonly #outputs: Outputs;
   readonly #surroundings: AppenderSurroundings;
   readonly #retiring = new Set<{ appenders: readonly BuiltAppender[]; closed: Promise<unknown> }>();
   readonly #printed = new WeakSet<LogEvent>();
@@ -31,6 +32,7 @@ export class Engine implements LogBackend {
 
   constructor(options: EngineOptions) {
     this.#options = options;
+    this.#outputs = new Outputs(() => options.requireDependency("yazl"));
     this.#surroundings = {
       echoes: new Echoes(),
       buffering: (work) => this.#outputs.schedule.buffering(work),
@@ -93,7 +95,7 @@ export class Engine implements LogBackend {
   async close(): Promise<void> {
     await this.flush();
     await outermostFirst(this.#appenders(), (managed) => managed.close());
-    this.#outputs.schedule.close();
+    await this.#outputs.close();
   }
 
   #appenders(): BuiltAppender[] {

@@ -9,12 +9,19 @@ import { CONTROL_SERVICE } from "./control.ts";
 import { Engine } from "./engine.ts";
 import { createLogControl } from "./log-control.ts";
 
+export { check } from "./check.ts";
+
 export function start(context: BundleContext): void {
   const framework = requireService<Framework>(context, FRAMEWORK_SERVICE);
   const hub = requireService<LogHub>(context, HUB_SERVICE);
   const self = framework.bundles().find(({ identity }) => identity === context.bundle);
   const resolvePath = (file: string) => path.resolve(framework.home.root, file);
-  const engine = new Engine({ resolvePath, report: framework.report, routesChanged: () => hub.routesChanged() });
+  const engine = new Engine({
+    resolvePath,
+    report: framework.report,
+    requireDependency: framework.requireDependency,
+    routesChanged: () => hub.routesChanged(),
+  });
 
   engine.services.track(context);
   if (framework.state === "STARTING") framework.events.once("state", engine.services.keepBootEvents());

@@ -1,5 +1,5 @@
 import path from "node:path";
-import { describePosition, errorMessage, ProblemError, problemOf, type Report } from "@cruet/toolkit";
+import { ProblemError, problemOf, type Report } from "@cruet/toolkit";
 import { EventEmitter } from "eventemitter3";
 import type { BundleContext } from "./api.ts";
 import {
@@ -19,7 +19,7 @@ import { failureOf, Lifecycle } from "./bundles/lifecycle.ts";
 import { unloadModules } from "./bundles/modules.ts";
 import { Configurations } from "./configuration/configurations.ts";
 import type { Home } from "./home/home.ts";
-import { installation, SYSTEM_BUNDLE } from "./installation.ts";
+import { installation, requireDependency, SYSTEM_BUNDLE } from "./installation.ts";
 import { findBundle } from "./repository/repository.ts";
 import { type ImpliedBundle, impliedEntries, readStartupList, type StartupEntry } from "./repository/startup-list.ts";
 import { FRAMEWORK_SERVICE } from "./service-names.ts";
@@ -45,12 +45,17 @@ export interface FrameworkEvents {
   shutdownRequested: [];
 }
 
+/** One of Cruet's own bundles may export this as `check`, to report its files' mistakes and explain a logger. */
+export type Checker = (framework: Framework, self: Bundle, explained: string | undefined) => string | undefined;
+
 /** One container: its bundles, services and configurations. The caller holds the home's lock. */
 export class Framework {
   readonly home: Home;
   /** Tells the operator of a mistake in a file. */
   readonly report: Report;
   readonly events = new EventEmitter<FrameworkEvents>();
+  /** For Cruet's own bundles, whose cached copies cannot see the package's `node_modules`. */
+  readonly requireDependency: <Module>(name: string) => Module = requireDependency;
   readonly services: ServiceRegistry;
   readonly configurations: Configurations;
   /** The context of bundle 0. */
@@ -106,6 +111,17 @@ export class Framework {
       }
       if (this.state === "STARTING") this.#enter("ACTIVE");
     });
+  }
+
+  /** Installs and resolves the startup list, and starts nothing. Returns the bundles that `loads` chose, loaded. */
+  async inspect(loads: (bundle: Bundle) => boolean): Promise<Bundle[]> {
+    await this.#installStartupList();
+    await this.#resolve(this.#options.runs ?? (() => true));
+    for (const bundle of this.bundles()) {
+      if (loads(bundle)) await this.#lifecycle.load(bundle);
+      else if (!bundle.failure) this.#lifecycle.checkModule(bundle);
+    }
+    return this.bundles().filter(loads);
   }
 
   /** Stops the bundles in the reverse of their start order. */
@@ -183,6 +199,7 @@ export class Framework {
         identity,
         revision,
         level,
+        at,
         state: "INSTALLED",
         fragments: new Set(),
         hosts: new Set(),
@@ -191,8 +208,7 @@ export class Framework {
       this.#installed.add(bundle);
       this.#lifecycle.enter(bundle, "INSTALLED");
     } catch (error) {
-      const where = at ? `${describePosition(at)}: ` : "";
-      const failure = { message: `${where}Bundle ${location} failed to install: ${errorMessage(error)}` };
+      const failure = failureOf(location, "install", error, at);
       this.#notInstalled.set(location, failure);
       this.events.emit("failure", failure);
     }

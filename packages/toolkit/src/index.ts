@@ -6,6 +6,7 @@ export * from "./message-socket.ts";
 export * from "./problem.ts";
 export * from "./properties.ts";
 export * from "./properties-edit.ts";
+export * from "./regexp.ts";
 export * from "./secrets.ts";
 export * from "./stdio.ts";
 export * from "./suggest.ts";

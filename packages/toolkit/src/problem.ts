@@ -56,3 +56,13 @@ export function problemOf(error: unknown, at?: Position): Problem {
   if (!isProblemError(error)) throw error;
   return { ...error.problem, at: error.problem.at ?? at };
 }
+
+/** Runs `work`, and gives a ProblemError that has no place of its own the place `at`. */
+export function rethrowAt<Result>(at: Position, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    const problem = problemOf(error, at);
+    throw new ProblemError(problem.at, problem.cause, problem.fix);
+  }
+}

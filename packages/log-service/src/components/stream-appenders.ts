@@ -1,6 +1,7 @@
+import fs from "node:fs";
 import type { AppenderContext, Layout } from "@cruet/log-api";
 import type { BuiltInAppender } from "../config/dialect.ts";
-import type { FileUser } from "../output/file-output.ts";
+import type { FileFormat, FileUser } from "../output/file-output.ts";
 import type { OutputUser } from "../output/output.ts";
 import type { FileLease, Outputs } from "../output/outputs.ts";
 
@@ -27,21 +28,31 @@ export function consoleAppender(outputs: Outputs, { stream, layout, isBuffered }
 export interface FileSettings extends Omit<FileUser, "fail"> {
   readonly file: string;
   readonly append: boolean;
+  readonly opensOnDemand?: boolean | undefined;
 }
 
 export function fileAppender(outputs: Outputs, settings: FileSettings): BuiltInAppender {
-  const { file, layout } = settings;
+  const { file, layout, append, rollover } = settings;
   let context: AppenderContext | undefined;
   let lease: FileLease | undefined;
-  const user: FileUser = { ...settings, fail: (error, events) => context?.fail(error, events) };
+  const { charset, header, footer } = layout as FileFormat;
+  const user: FileUser = {
+    header,
+    footer,
+    ...settings,
+    charset: settings.charset ?? charset,
+    fail: (error, events) => context?.fail(error, events),
+  };
   return {
     target: file,
 
     activateOptions(given) {
       context = given;
       lease = outputs.lease(file, user);
+      // A file that waits for its first event is opened by the write, unless there is old content to deal with.
+      if (rollover?.writesInPlace || (settings.opensOnDemand && !fs.existsSync(file))) return;
       try {
-        lease.output.open(!settings.append && lease.claimFirstUse());
+        lease.output.open(user, (!append || rollover !== undefined) && lease.claimFirstUse(), append);
       } catch (error) {
         // Not thrown: the appender is in service, and tries the file again for each event.
         given.fail(error);
@@ -51,7 +62,7 @@ export function fileAppender(outputs: Outputs, settings: FileSettings): BuiltInA
     append(event) {
       if (lease) return lease.output.write(layout.format(event), event, user);
       // Closed, yet something still logs, such as an exit listener. It gets its line, and no descriptor stays open.
-      const brief = outputs.lease(file, user);
+      const brief = outputs.lease(file, { ...user, footer: undefined });
       try {
         brief.output.write(layout.format(event), event, user);
       } finally {

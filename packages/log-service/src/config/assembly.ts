@@ -123,11 +123,13 @@ export function assemble(
       links,
     });
   }
+  const filters = builder.filters(config.filters);
   const hierarchy = new Hierarchy({
     loggers,
     nameSeparators: base.dialect.nameSeparators,
     threshold: RANK[config.threshold ?? "ALL"],
-    decide: chainFilters(builder.filters(config.filters)),
+    decide: chainFilters(filters),
+    overridesLevels: filters.some(({ neverAccepts }) => !neverAccepts),
     annotatesFrames: config.annotatesFrames,
     echoes: base.surroundings.echoes,
   });

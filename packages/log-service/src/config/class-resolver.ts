@@ -47,6 +47,22 @@ export function resolveClass<Kind extends ComponentKind>(
   throw new ProblemError(at, cause, suggestClass(kind, typed, dialect, plugins));
 }
 
+/** Whether a class that cannot be had is no mistake: a JVM part of the dialect, or of a well-known Java library. */
+export function isForJvm(typed: string, { jvmOnly, ownPackage }: Dialect): boolean {
+  const isLibrary =
+    /^(?:org\.(?:apache|springframework|ops4j|jboss|eclipse|slf4j|graylog2?)|net\.logstash|io\.(?:sentry|opentelemetry|fabric8)|co\.elastic)\./.test(
+      typed,
+    );
+  return jvmOnly.test(typed) || (isLibrary && !ownPackage.test(typed));
+}
+
+export function kindOfPlugin(plugins: Plugins, name: string): ComponentKind | undefined {
+  const [plugin] = plugins.matching(name);
+  return (Object.keys(METHODS) as ComponentKind[]).find(
+    (kind) => typeof plugin?.type.prototype[METHODS[kind]] === "function",
+  );
+}
+
 function builtInEntry<Kind extends ComponentKind>(
   kind: Kind,
   typed: string,

@@ -1,4 +1,4 @@
-import type { Filter, Layout, Mdc } from "@cruet/log-api";
+import type { Layout, Mdc } from "@cruet/log-api";
 import { RANK, type Threshold } from "@cruet/log-api/levels";
 import { isProblemError, problemOf, type Report, warning } from "@cruet/toolkit";
 import { reportOnce } from "../components/error-handlers.ts";
@@ -7,8 +7,8 @@ import type { AppenderServices } from "../routing/appender-services.ts";
 import type { FailureHandler } from "../routing/failure.ts";
 import { Gate, type Link } from "../routing/link.ts";
 import { type AppenderSurroundings, ManagedAppender } from "../routing/managed-appender.ts";
-import { resolveClass } from "./class-resolver.ts";
-import type { BuiltInAppender, ComponentKind, Components, Dialect, Workshop } from "./dialect.ts";
+import { isForJvm, resolveClass } from "./class-resolver.ts";
+import type { BuiltInAppender, BuiltInFilter, ComponentKind, Components, Dialect, Workshop } from "./dialect.ts";
 import { type AppenderRef, type AppenderSpec, isNamed, type Setting, setting } from "./model.ts";
 import { as, Options } from "./options.ts";
 import type { Plugin, Plugins } from "./plugins.ts";
@@ -58,7 +58,9 @@ export class ComponentBuilder implements Workshop {
     this.refs = spec.refs.map((ref) => this.linkOf(ref));
     const options = new Options({ ...spec.component, name: spec.name }, this.report, this.#templateValues);
     const threshold = options.get("threshold", as.level);
-    const { component: appender, plugin } = this.#create("appender", options) ?? {};
+    const { component: appender, plugin } = (spec.unusable ? undefined : this.#create("appender", options)) ?? {};
+    if (spec.unusable)
+      this.report({ ...spec.unusable, cause: `appender "${spec.name}" is left out: ${spec.unusable.cause}` });
     const gate = this.gate(threshold, spec.filters);
     const handler = spec.errorHandler && this.build("error handler", spec.errorHandler);
     const { template } = spec;
@@ -91,7 +93,7 @@ export class ComponentBuilder implements Workshop {
     return new Gate(RANK[level ?? "ALL"], this.filters(filters));
   }
 
-  filters(filters: readonly Setting[]): Filter[] {
+  filters(filters: readonly Setting[]): BuiltInFilter[] {
     return filters.flatMap((filter) => this.build("filter", filter) ?? []);
   }
 
@@ -135,7 +137,7 @@ export class ComponentBuilder implements Workshop {
       return { component, plugin };
     } catch (error) {
       const problem = problemOf(error, options.at);
-      const severity = dialect.jvmOnly.test(options.component.value) ? "warning" : "error";
+      const severity = isForJvm(options.component.value, dialect) ? "warning" : "error";
       const what = kind === "appender" ? `appender "${options.component.name}"` : `the ${kind}`;
       this.report({ ...problem, severity, cause: `${what} is left out: ${problem.cause}` });
       return undefined;

@@ -1,6 +1,7 @@
 import type { AppenderContext, Filter, Layout, LogEvent, RewritePolicy } from "@cruet/log-api";
 import type { Threshold } from "@cruet/log-api/levels";
 import type { Report } from "@cruet/toolkit";
+import type { FileFormat } from "../output/file-output.ts";
 import type { Outputs } from "../output/outputs.ts";
 import type { AppenderServices } from "../routing/appender-services.ts";
 import type { FailureHandler } from "../routing/failure.ts";
@@ -21,6 +22,11 @@ export interface BuiltInAppender extends Appender {
   readonly target?: string;
   /** Its services may take an event, but that does not count as the event having been kept. */
   readonly isSideChannel?: boolean;
+}
+
+export interface BuiltInFilter extends Filter {
+  /** Such a filter cannot override a level, so it need not see the events that the level stops. */
+  readonly neverAccepts?: boolean;
 }
 
 /** What a factory can draw on, besides its own options. */
@@ -44,8 +50,8 @@ export interface Workshop {
 
 export interface Components {
   appender: BuiltInAppender;
-  layout: Layout;
-  filter: Filter;
+  layout: Layout & FileFormat;
+  filter: BuiltInFilter;
   "error handler": FailureHandler;
   "rewrite policy": RewritePolicy;
 }

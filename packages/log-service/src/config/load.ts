@@ -1,32 +1,36 @@
-import type { Threshold } from "@cruet/log-api/levels";
 import type { Configuration } from "@cruet/runtime";
-import type { Lookup, Report, TextFile } from "@cruet/toolkit";
+import { closest, ProblemError, warning } from "@cruet/toolkit";
 import { LOG4J1 } from "../dialects/log4j1/dialect.ts";
 import { editLog4j1Level } from "../dialects/log4j1/edit.ts";
 import { readLog4j1 } from "../dialects/log4j1/read.ts";
-import type { Dialect } from "./dialect.ts";
-import type { LogConfig } from "./model.ts";
+import { hasLog4j2Keys, loadLog4j2File, loadLog4j2Properties } from "../dialects/log4j2/load.ts";
+import { loadLogback } from "../dialects/logback/load.ts";
+import type { Environment, LoadedConfig } from "./environment.ts";
 
 export const PID = "org.ops4j.pax.logging";
 
-/** What a dialect's reader needs besides the `.cfg` itself. */
-export interface Environment {
-  readonly variable: Lookup;
-  readonly resolvePath: (file: string) => string;
-  /** Every file that is read through this is watched from then on, whether or not it exists. */
-  readonly readFile: (file: string) => TextFile | undefined;
-  readonly report: Report;
-}
+const FILE_READERS = new Map(
+  Object.entries({ [`${PID}.log4j2.config.file`]: loadLog4j2File, [`${PID}.logback.config.file`]: loadLogback }),
+);
 
-export interface LoadedConfig {
-  readonly dialect: Dialect;
-  readonly config: LogConfig;
-  /** The file that sets a logger's level, and its text with that level changed or, for undefined, taken away. */
-  editLevel(logger: string, level: Threshold | undefined): { source: TextFile; text: string };
-}
+/** Chooses the dialect by the keys of the `.cfg`. Throws a ProblemError if a file cannot be parsed. */
+export function loadConfig({ source, properties }: Configuration, environment: Environment): LoadedConfig {
+  const { variable, report, readFile, resolvePath } = environment;
+  for (const { key, value, at } of properties) {
+    const load = FILE_READERS.get(key);
+    const guess = load ? undefined : closest(key, FILE_READERS.keys());
+    if (guess) report(warning(at, `"${key}" has no effect`, `Did you mean "${guess}"?`));
+    if (!load || value.trim() === "") continue;
 
-/** Throws a ProblemError if a file cannot be parsed. */
-export function loadConfig({ source, properties }: Configuration, { variable, report }: Environment): LoadedConfig {
+    const file = resolvePath(value.trim().replace(/^file:(?:\/\/)?/, ""));
+    if (/\.(?:jso?n|ya?ml|groovy)$/i.test(file))
+      throw new ProblemError(at, `${file} is in a syntax that Cruet does not read`, "Write it as XML");
+    const named = readFile(file);
+    if (!named) throw new ProblemError(at, `${file} does not exist`, "Create it, or correct this line");
+    return load(named, environment);
+  }
+  if (hasLog4j2Keys(properties)) return loadLog4j2Properties(source, properties, environment);
+
   const config = readLog4j1(properties, variable, report);
   return {
     dialect: LOG4J1,

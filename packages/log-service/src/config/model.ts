@@ -1,6 +1,6 @@
 // A log configuration as plain data, whichever dialect it was written in.
 import type { Threshold } from "@cruet/log-api/levels";
-import type { Position } from "@cruet/toolkit";
+import type { Position, Problem } from "@cruet/toolkit";
 
 export const ROOT = "";
 
@@ -29,6 +29,8 @@ export interface AppenderSpec {
   readonly refs: readonly AppenderRef[];
   /** What a sifting appender makes its children from. Its values may hold `${ctx:key:-default}`. */
   readonly template?: AppenderSpec | undefined;
+  /** Why it cannot be built, if the reader can already tell. That is reported only if something refers to it. */
+  readonly unusable?: Problem;
 }
 
 export interface LoggerSpec {

@@ -1,12 +1,14 @@
 import type { Framework } from "@cruet/runtime";
-import { mistake, type Problem, problemOf, readTextFile, type TextFile } from "@cruet/toolkit";
+import { describeProblem, mistake, type Problem, problemOf, readTextFile, type TextFile } from "@cruet/toolkit";
 import type { Engine } from "../engine.ts";
 import { type Assembly, CycleError } from "./assembly.ts";
-import { type LoadedConfig, loadConfig, PID } from "./load.ts";
+import { kindOfPlugin } from "./class-resolver.ts";
+import type { LoadedConfig } from "./environment.ts";
+import { loadConfig, PID } from "./load.ts";
 import type { Plugins } from "./plugins.ts";
 
 export interface ReadingParts {
-  readonly framework: Pick<Framework, "home" | "configurations">;
+  readonly framework: Pick<Framework, "home" | "configurations" | "requireDependency">;
   readonly engine: Engine;
   readonly resolvePath: (file: string) => string;
   readonly plugins: () => Plugins;
@@ -26,11 +28,14 @@ export function readConfiguration(
   { framework, engine, resolvePath, plugins }: ReadingParts,
   standIn?: TextFile,
 ): Reading {
-  const { configurations, home } = framework;
+  const { configurations, home, requireDependency } = framework;
   const mainFile = configurations.fileOf(PID);
   const problems: Problem[] = [];
   const files = new Map<string, string | undefined>();
-  const report = (problem: Problem) => void problems.push(problem);
+  const reported = new Set<string>();
+  const report = (problem: Problem) => {
+    if (reported.size < reported.add(describeProblem(problem)).size) problems.push(problem);
+  };
   const readFile = (file: string) => {
     files.set(file, undefined);
     const source =
@@ -41,7 +46,14 @@ export function readConfiguration(
 
   try {
     const main = configurations.parse(readFile(mainFile) as TextFile, report);
-    const loaded = loadConfig(main, { variable: (name) => home.variables.get(name), resolvePath, readFile, report });
+    const loaded = loadConfig(main, {
+      variable: (name) => home.variables.get(name),
+      resolvePath,
+      readFile,
+      report,
+      requireDependency,
+      kindOfPlugin: (name) => kindOfPlugin(plugins(), name),
+    });
     if (loaded.config.loggers.size === 0) {
       const at = { file: [...files.keys()].at(-1) ?? mainFile, line: 1 };
       report(

@@ -1,50 +1,80 @@
 import fs from "node:fs";
 import path from "node:path";
-import { unlessMissing } from "@cruet/toolkit";
-import { compileDateFormat, type DateFormat, parseDatePattern } from "../time/date-format.ts";
+import { escapeRegExp, unlessMissing } from "@cruet/toolkit";
+import { compileDateFormat, type DateFormat } from "../time/date-format.ts";
+import { dateExpression, readWallClock } from "../time/date-reading.ts";
 import type { Zone } from "../time/zone.ts";
 
-export type ArchivePart =
-  string | { readonly indexWidth: number } | { readonly datePattern: string; readonly zone?: Zone };
+export interface DatePart {
+  readonly datePattern: string;
+  readonly zone?: Zone;
+  /** It only sorts archives into folders, and has no say in when to roll. */
+  readonly isAuxiliary?: boolean;
+}
+
+export type ArchivePart = string | { readonly indexWidth: number } | DatePart;
+
+/** What a name ends in while its file is being compressed. */
+export const UNFINISHED = ".tmp";
 
 export interface Archive {
   readonly file: string;
   readonly index: number;
+  /** What follows the plain name: nothing, the compression's extension, or that and UNFINISHED. */
+  readonly suffix: string;
+  /** The wall-clock time that its name shows, if the name tells enough. */
+  readonly wallClock: number | undefined;
 }
 
-/** The names of a log's archives, such as `karaf.log.<index>` or `<date>/app-<index>.log`. */
+/** The names of a log's archives, such as `karaf.log.<index>` or `<date>/app-<index>.log.gz`. */
 export class ArchivePattern {
   readonly hasIndex: boolean;
+  /** The date that says when to roll. */
+  readonly date: DatePart | undefined;
+  /** Empty if archives stay plain. */
+  readonly compression: string;
   readonly #parts: readonly ArchivePart[];
   readonly #formats = new Map<ArchivePart, DateFormat>();
 
   /** The first part is the start of an absolute path. */
   constructor(parts: readonly ArchivePart[]) {
-    this.#parts = parts;
+    const last = parts.at(-1);
+    this.compression = (typeof last === "string" && /\.(?:gz|zip)$/.exec(last)?.[0]) || "";
+    this.#parts = this.compression ? [...parts.slice(0, -1), `${last}`.slice(0, -this.compression.length)] : parts;
     this.hasIndex = parts.some(isIndex);
-    for (const part of parts) {
-      if (typeof part !== "string" && !isIndex(part))
-        this.#formats.set(part, compileDateFormat(part.datePattern, part.zone));
-    }
+    this.date = parts.filter(isDate).findLast(({ isAuxiliary }) => !isAuxiliary);
+    for (const part of parts.filter(isDate)) this.#formats.set(part, compileDateFormat(part.datePattern, part.zone));
   }
 
+  /** Without the compression's extension: a file takes its place among the archives first, and shrinks later. */
   nameOf(time: number, index: number): string {
     return path.normalize(this.#parts.map((part) => this.#render(part, time, index)).join(""));
   }
 
   /** The archives on disk, by rising index: those that are dated `time`, or all of them. */
   list(time?: number): Archive[] {
+    return this.listWithUnfinished(time).filter(({ suffix }) => !suffix.endsWith(UNFINISHED));
+  }
+
+  listWithUnfinished(time?: number): Archive[] {
     const parts = this.#parts.map((part) => (time === undefined || isIndex(part) ? part : this.#render(part, time, 0)));
-    const fixedCount = parts.findIndex((part) => typeof part !== "string");
-    const fixed = slashed(parts.slice(0, fixedCount < 0 ? undefined : fixedCount).join(""));
+    const fixedCount = [...parts, undefined].findIndex((part) => typeof part !== "string");
+    const fixed = slashed(parts.slice(0, fixedCount).join(""));
     const base = fixed.slice(0, fixed.lastIndexOf("/") + 1);
-    const rest = [fixed.slice(base.length), ...(fixedCount < 0 ? [] : parts.slice(fixedCount))];
-    const source = rest.map(expressionOf).join("");
-    const expression = new RegExp(`^${source}$`);
+    const rest = [fixed.slice(base.length), ...parts.slice(fixedCount)];
+    const groupOf = (part: ArchivePart) =>
+      part === rest.find(isIndex) ? "?<index>" : part === this.date ? "?<date>" : "?:";
+    // As strict as can be, because what matches may be deleted.
+    const source = rest.map((part) => `(${groupOf(part)}${expressionOf(part)})`).join("");
+    const suffix = this.compression && `(?<suffix>\\${this.compression}(?:\\${UNFINISHED})?)?`;
+    const expression = new RegExp(`^${source}${suffix}$`);
+
     return filesAtDepth(base, source.split("/").length)
       .flatMap((name) => {
         const match = expression.exec(name);
-        return match ? [{ file: path.join(base, name), index: Number(match[1] ?? 0) }] : [];
+        const { index = 0, suffix = "", date } = match?.groups ?? {};
+        const wallClock = date && this.date ? readWallClock(this.date.datePattern, date) : undefined;
+        return match ? [{ file: path.join(base, name), index: Number(index), suffix, wallClock }] : [];
       })
       .sort((a, b) => a.index - b.index);
   }
@@ -59,30 +89,24 @@ function isIndex(part: ArchivePart): part is { readonly indexWidth: number } {
   return typeof part !== "string" && "indexWidth" in part;
 }
 
+function isDate(part: ArchivePart): part is DatePart {
+  return typeof part !== "string" && "datePattern" in part;
+}
+
 function slashed(text: string): string {
   return text.replaceAll(path.sep, "/");
 }
 
-/** As strict as can be, because what matches may be deleted. */
 function expressionOf(part: ArchivePart): string {
-  if (typeof part === "string") return slashed(part).replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
-  if (isIndex(part)) return `(\\d{${Math.max(1, part.indexWidth)}}|[1-9]\\d{${Math.max(1, part.indexWidth)},})`;
-  return parseDatePattern(part.datePattern)
-    .map((token) => {
-      if (typeof token === "string") return expressionOf(token);
-      const { letter, width } = token;
-      if ("zZXx".includes(letter)) return "[\\w+:-]+";
-      if ("GEa".includes(letter) || ("ML".includes(letter) && width >= 3)) return "[A-Za-z]+";
-      if ("yY".includes(letter)) return `\\d{${width === 2 ? 2 : Math.max(4, width)}}`;
-      return `\\d{${width},${Math.max(width, "DS".includes(letter) ? 3 : 2)}}`;
-    })
-    .join("");
+  if (typeof part === "string") return escapeRegExp(slashed(part));
+  if (isDate(part)) return dateExpression(part.datePattern);
+  return `\\d{${Math.max(1, part.indexWidth)}}|[1-9]\\d{${Math.max(1, part.indexWidth)},}`;
 }
 
 function filesAtDepth(folder: string, depth: number): string[] {
   const entries = unlessMissing(() => fs.readdirSync(folder, { withFileTypes: true })) ?? [];
   if (depth === 1) return entries.filter((entry) => !entry.isDirectory()).map(({ name }) => name);
   return entries
-    .filter((entry) => !entry.isFile())
+    .filter((entry) => entry.isDirectory())
     .flatMap(({ name }) => filesAtDepth(path.join(folder, name), depth - 1).map((below) => `${name}/${below}`));
 }

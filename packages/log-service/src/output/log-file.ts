@@ -7,7 +7,7 @@ const CHECK_INTERVAL_MS = 250;
 
 /** A path that is appended to. It is opened when needed, and again whenever the path has come to mean another file. */
 export class LogFile {
-  readonly path: string;
+  path: string;
   /** As last seen, plus what was written since. */
   size = 0;
   /** A device or a pipe is written to, but never rolled. */
@@ -48,8 +48,30 @@ export class LogFile {
     }
   }
 
+  /** Goes on in another file. */
+  moveTo(file: string): void {
+    this.close();
+    this.path = file;
+    this.tryRefresh();
+  }
+
+  isEmpty(): boolean {
+    this.open();
+    return this.size === 0;
+  }
+
+  /** A failure here is left for the next write to meet and report. */
+  tryRefresh(): boolean {
+    try {
+      this.#refresh();
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
   /** Catches up with what others, such as logrotate, have done to the path. */
-  refresh(): void {
+  #refresh(): void {
     const stats = this.#descriptor === undefined ? undefined : statOrNothing(this.path);
     if (stats?.ino === this.#inode) this.#adopt(stats);
     else this.close();
@@ -58,7 +80,7 @@ export class LogFile {
 
   append(content: string | Buffer): void {
     this.usedAt = Date.now();
-    if (Math.abs(this.usedAt - this.#checkedAt) > CHECK_INTERVAL_MS) this.refresh();
+    if (Math.abs(this.usedAt - this.#checkedAt) > CHECK_INTERVAL_MS) this.#refresh();
     const descriptor = this.open();
     const length = Buffer.byteLength(content);
     try {

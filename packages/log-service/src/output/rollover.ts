@@ -3,6 +3,7 @@ import path from "node:path";
 import { errorCode } from "@cruet/toolkit";
 import type { PeriodOf } from "../time/period.ts";
 import type { ArchivePattern } from "./archive-pattern.ts";
+import type { Compressor } from "./compressor.ts";
 
 /** The indexes that archives of one date may have, and the end at which the newest stands. */
 export interface Window {
@@ -11,44 +12,83 @@ export interface Window {
   readonly newest: "min" | "max";
 }
 
-/** When a log file becomes an archive, and under which name. */
+/** When a log file becomes an archive, under which name, and for how long. */
 export interface Rollover {
   readonly archives: ArchivePattern;
   readonly window?: Window;
   /** Rolls when the file has this many bytes, as seen before a write or after it. */
-  readonly size?: { readonly limit: number; readonly checked: "before" | "after" };
+  readonly size?: { readonly limit: number; readonly checked: "before" | "after" } | undefined;
   /** Rolls before the first event of a later period. */
-  readonly periodOf?: PeriodOf;
+  readonly periodOf?: PeriodOf | undefined;
+  /** Rolls a file of at least this many bytes when it is first opened. */
+  readonly sizeAtStart?: number | undefined;
+  /** There is no fixed file: events go straight to the name that their archive has. */
+  readonly writesInPlace?: boolean;
+  /** The files that have been kept long enough, as of a moment. It is asked after each roll. */
+  readonly expired?: ((time: number) => string[]) | undefined;
+  readonly expiresAtStart?: boolean | undefined;
 }
 
-/** Moves `file` to its place among the archives. `time` is a moment of the period that the file covers. */
-export function archiveFile(file: string, time: number, { archives, window }: Rollover): void {
-  if (!archives.hasIndex || !window) move(file, unusedName(archives.nameOf(time, 1)));
-  else if (window.max < window.min) fs.rmSync(file, { force: true });
-  else move(file, archives.nameOf(time, makeRoom(archives, time, window)));
+/** Moves `file` to its place among the archives, and returns that. `time` is in the period that the file covers. */
+export function archiveFile(
+  file: string,
+  time: number,
+  { archives, window }: Rollover,
+  compressor: Compressor,
+): string | undefined {
+  if (archives.hasIndex && window && window.max < window.min) {
+    fs.rmSync(file, { force: true });
+    return undefined;
+  }
+  const name =
+    archives.hasIndex && window
+      ? archives.nameOf(time, makeRoom(archives, time, window, compressor))
+      : unusedName(archives.nameOf(time, 1), archives.compression);
+  move(file, name);
+  return name;
 }
 
 /** Shifts the archives, dropping the oldest if the window is full. Returns the index that is then free. */
-function makeRoom(archives: ArchivePattern, time: number, { min, max, newest }: Window): number {
+function makeRoom(
+  archives: ArchivePattern,
+  time: number,
+  { min, max, newest }: Window,
+  compressor: Compressor,
+): number {
   const existing = archives.list(time).filter(({ index }) => index >= min && index <= max);
-  if (newest === "min") {
-    for (const { file, index } of existing.reverse()) {
-      if (index === max) fs.rmSync(file, { force: true });
-      else move(file, archives.nameOf(time, index + 1));
+  const indexes = [...new Set(existing.map(({ index }) => index))];
+  const renumber = (from: number, to: number | undefined) => {
+    for (const { file, suffix } of existing.filter(({ index }) => index === from)) {
+      const target = to === undefined ? undefined : archives.nameOf(time, to) + suffix;
+      if (target) move(file, target);
+      else fs.rmSync(file, { force: true });
+      compressor.moved(file, target);
     }
+  };
+
+  if (newest === "min") {
+    for (const index of indexes.reverse()) renumber(index, index < max ? index + 1 : undefined);
     return min;
   }
-  const next = (existing.at(-1)?.index ?? min - 1) + 1;
+  const next = (indexes.at(-1) ?? min - 1) + 1;
   if (next <= max) return next;
-  for (const { file } of existing.splice(0, existing.length - (max - min))) fs.rmSync(file, { force: true });
-  for (const [position, { file }] of existing.entries()) move(file, archives.nameOf(time, min + position));
-  return min + existing.length;
+  for (const index of indexes.splice(0, indexes.length - (max - min))) renumber(index, undefined);
+  for (const [position, index] of indexes.entries()) renumber(index, min + position);
+  return min + indexes.length;
+}
+
+/** The file to write for a rollover that writes in place: the period's last, unless that is finished. */
+export function nameInPlace(time: number, { archives, window }: Rollover, mustBeNew: boolean): string {
+  if (!archives.hasIndex) return archives.nameOf(time, 0);
+  const last = archives.list(time).at(-1);
+  return archives.nameOf(time, last ? last.index + (mustBeNew || last.suffix ? 1 : 0) : (window?.min ?? 1));
 }
 
 /** A name can come round again, when the clock is set back or old events are piped in. No archive is overwritten. */
-function unusedName(name: string): string {
+export function unusedName(name: string, compression: string): string {
   let candidate = name;
-  for (let copy = 1; fs.existsSync(candidate); copy++) candidate = `${name}.${copy}`;
+  for (let copy = 1; fs.existsSync(candidate) || fs.existsSync(candidate + compression); copy++)
+    candidate = `${name}.${copy}`;
   return candidate;
 }
 

@@ -1,4 +1,4 @@
-import { errorMessage, ProblemError } from "@cruet/toolkit";
+import { errorMessage, escapeRegExp, ProblemError } from "@cruet/toolkit";
 
 const POSIX_CLASSES: Readonly<Record<string, string>> = {
   Lower: "a-z",
@@ -34,7 +34,7 @@ export function compileJavaRegex(source: string, mode: "find-all" | "whole"): Re
     .replace(
       /\\Q(.*?)(?:\\E|$)|\\p\{(\w+)\}|\\(.)|[[\]]|[*+?}]\+|\(\?>/gs,
       (token, quoted?: string, property?: string, escaped?: string) => {
-        if (quoted !== undefined) return quoted.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+        if (quoted !== undefined) return escapeRegExp(quoted);
         if (escaped !== undefined) return (inClass ? undefined : ESCAPES[escaped]) ?? token;
         if (property !== undefined) {
           const members = POSIX_CLASSES[property];

@@ -1,6 +1,6 @@
 import { didYouMean, ProblemError } from "@cruet/toolkit";
 import { withLookups } from "./lookups.ts";
-import { type Piece, sequence, type Word } from "./piece.ts";
+import { literal, type Piece, sequence, type Word } from "./piece.ts";
 import { type Width, withWidth } from "./width.ts";
 
 const MAX_NESTING = 32;
@@ -50,11 +50,11 @@ export function parsePattern(pattern: string, syntax: PatternSyntax, complain: C
       const piece = character === "%" && offset < pattern.length ? conversion(level) : character;
       if (typeof piece === "string") text += piece;
       else {
-        result.push(...withLookups(text), piece);
+        result.push(...literalPieces(text), piece);
         text = "";
       }
     }
-    return [...result, ...withLookups(text)];
+    return [...result, ...literalPieces(text)];
   }
 
   function conversion(level: number): Piece | string {
@@ -84,13 +84,20 @@ export function parsePattern(pattern: string, syntax: PatternSyntax, complain: C
     const { options, end } = syntax.readOptions(pattern, offset, name);
     offset = end;
     const nested = (inner = "") => parsePattern(inner, syntax, complain, level + 1);
-    try {
-      return word({ options, body, nested });
-    } catch (error) {
-      if (!(error instanceof ProblemError)) throw error;
-      complain(error);
-      return word({ options: options[0]?.includes("%") ? options.slice(0, 1) : [], body, nested });
-    }
+    // A word with a bad option does without it. The first may be a nested pattern, which is worth keeping.
+    const build = (given: readonly string[]) => word({ options: given, body, nested, complain });
+    return (
+      tolerate(() => build(options), complain) ??
+      tolerate(
+        () => build(options.slice(0, 1)),
+        () => {},
+      ) ??
+      build([])
+    );
+  }
+
+  function literalPieces(text: string): Piece[] {
+    return tolerate(() => withLookups(text), complain) ?? [literal(text)];
   }
 
   function readWidth(): Width | undefined {
@@ -107,6 +114,16 @@ export function parsePattern(pattern: string, syntax: PatternSyntax, complain: C
   }
 
   return pieces(depth, false);
+}
+
+function tolerate<Result>(work: () => Result, complain: Complain): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof ProblemError)) throw error;
+    complain(error);
+    return undefined;
+  }
 }
 
 function longestWord(typed: string, words: ReadonlyMap<string, Word>): string {

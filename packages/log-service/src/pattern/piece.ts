@@ -1,4 +1,5 @@
 import type { LogEvent } from "@cruet/log-api";
+import type { ProblemError } from "@cruet/toolkit";
 
 /**
  * What a piece's text depends on, from least to most changeable. A "site" is a logger, a level, a thread and a bundle:
@@ -14,6 +15,8 @@ export interface Piece {
   readonly usesLocation?: boolean;
   /** The piece decides how the stack trace is shown, so the layout does not append it. */
   readonly printsStack?: boolean;
+  /** It prints nothing without a stack trace and, with one, is set off by a space from text right before it. */
+  readonly setsOff?: boolean;
 }
 
 export function literal(text: string): Piece {
@@ -38,7 +41,10 @@ export function mapped(piece: Piece, change: (text: string) => string): Piece {
 export function sequence(parts: readonly Piece[]): Piece {
   return derived(parts, (event) => {
     let text = "";
-    for (const part of parts) text += part.render(event);
+    for (const part of parts) {
+      const next = part.render(event);
+      text += part.setsOff && next !== "" && /\S/.test(text.slice(-1)) ? ` ${next}` : next;
+    }
     return text;
   });
 }
@@ -50,6 +56,8 @@ export interface WordCall {
   readonly body: readonly Piece[];
   /** Compiles an option that is itself a pattern. */
   nested(pattern: string | undefined): Piece[];
+  /** For a mistake that the word can live with. */
+  complain(error: ProblemError): void;
 }
 
 /** May throw a ProblemError about its options; the word is then built again without them. */

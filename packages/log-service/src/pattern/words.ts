@@ -15,6 +15,7 @@ export const newline: Word = () => literal(EOL);
 export const message: Word = () => ({ render: (event) => event.message, varies: VARIES.byEvent });
 export const level: Word = () => ({ render: (event) => event.level, varies: VARIES.bySite });
 export const thread: Word = () => ({ render: (event) => event.thread, varies: VARIES.bySite });
+export const marker: Word = () => ({ render: (event) => event.marker ?? "", varies: VARIES.byEvent });
 export const relativeTime: Word = () => ({ render: ({ time }) => `${time - STARTED_AT}`, varies: VARIES.byTime });
 
 export const sequenceNumber: Word = () => {
@@ -64,8 +65,16 @@ export function zoneNamed(id: string | undefined): Zone {
 
 /** `%d{format}{zone}`, where `named` holds formats by upper-case name and under "" the default. */
 export function date(named: Readonly<Record<string, string>>): Word {
-  return ({ options: [format = "", zone] }) =>
-    timePiece(compileDateFormat(named[format.trim().toUpperCase()] ?? format, zoneNamed(zone)));
+  return ({ options: [format = "", id], complain }) => {
+    let zone = findZone("GMT");
+    try {
+      zone = zoneNamed(id);
+    } catch (error) {
+      // Java takes an unknown zone for GMT.
+      complain(error as ProblemError);
+    }
+    return timePiece(compileDateFormat(named[format.trim().toUpperCase()] ?? format, zone));
+  };
 }
 
 export function mdcPiece(key: string, absent = ""): Piece {

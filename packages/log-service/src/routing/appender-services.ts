@@ -1,6 +1,7 @@
 import type { LogEvent } from "@cruet/log-api";
 import { APPENDER_NAME_PROPERTY, REPLAY_PROPERTY } from "@cruet/log-api/service-names";
 import type { BundleContext, ServiceReference } from "@cruet/runtime";
+import { escapeRegExp } from "@cruet/toolkit";
 import { reportOnce } from "../components/error-handlers.ts";
 import type { BuiltInAppender } from "../config/dialect.ts";
 import { Gate } from "./link.ts";
@@ -52,7 +53,7 @@ export class AppenderServices {
 
   /** The appender `osgi:NAME`. The name may hold `*`. */
   appenderFor(name: string): BuiltInAppender {
-    const wanted = new RegExp(`^${name.replace(/[\\^$.+?()[\]{}|]/g, "\\$&").replace(/\*+/g, ".*")}$`, "s");
+    const wanted = new RegExp(`^${name.split(/\*+/).map(escapeRegExp).join(".*")}$`, "s");
     let seen: readonly ManagedAppender[] | undefined;
     let matching: readonly ManagedAppender[] = [];
     return {

@@ -18,6 +18,8 @@ export interface HierarchyParts {
   readonly nameSeparators: string;
   readonly threshold: number;
   readonly decide: Decide | undefined;
+  /** Whether `decide` can accept an event that its logger's level would stop. */
+  readonly overridesLevels: boolean;
   readonly annotatesFrames: boolean;
   readonly echoes: Echoes;
 }
@@ -57,7 +59,7 @@ export class Hierarchy {
   }
 
   #createRoute(nodes: readonly LoggerNode[]): Route {
-    const { threshold: floor, decide, annotatesFrames, echoes } = this.#parts;
+    const { threshold: floor, decide, overridesLevels, annotatesFrames, echoes } = this.#parts;
     const level = RANK[nodes.find((node) => node.level)?.level ?? "OFF"];
     const stops = upToAdditivity(nodes);
     const links = stops.flatMap((node) => node.links);
@@ -79,8 +81,7 @@ export class Hierarchy {
         follow(stop.links, event);
       }
     };
-    // A filter that overrides levels has to see the events that the level would have stopped.
-    return { threshold: decide ? floor : Math.max(floor, level), wantsLocation, annotatesFrames, deliver };
+    return { threshold: overridesLevels ? floor : Math.max(floor, level), wantsLocation, annotatesFrames, deliver };
   }
 }
 

@@ -2,7 +2,9 @@ import { formatOffset, type Zone } from "./zone.ts";
 
 export const DAY_MS = 86_400_000;
 
-const MONTHS = "January February March April May June July August September October November December".split(" ");
+export const MONTHS = "January February March April May June July August September October November December".split(
+  " ",
+);
 const DAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday".split(" ");
 
 export interface Moment {

@@ -20,6 +20,7 @@ export function findZone(id: string): Zone | undefined {
     return { offsetAt: () => offset, nameAt: () => (sign ? `GMT${formatOffset(offset, ":")}` : id.toUpperCase()) };
   }
   try {
+    if (id === "") return undefined;
     const format = new Intl.DateTimeFormat("en-US", { timeZone: id, timeZoneName: "longOffset" });
     const offsetAt = (time: number) => {
       const [, direction, h = "0", m = "0"] = /([+\-\u2212])(\d+):(\d+)/.exec(zonePart(format, time)) ?? [];

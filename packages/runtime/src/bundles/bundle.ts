@@ -1,3 +1,4 @@
+import type { Position, Problem } from "@cruet/toolkit";
 import type { BundleIdentity } from "../api.ts";
 import type { BundleRecord } from "./cache.ts";
 import type { ModuleExports } from "./modules.ts";
@@ -13,6 +14,8 @@ export interface BundleEvent {
 /** Something that went wrong with a bundle, in words that name it and the cause. */
 export interface BundleFailure {
   readonly message: string;
+  /** The same, placed at the line of the startup list. */
+  readonly problem: Problem;
   /** Absent if the bundle could not even be installed. */
   readonly bundle?: BundleIdentity;
   /** What the bundle's own code threw. */
@@ -25,6 +28,8 @@ export interface Bundle {
   identity: BundleIdentity;
   revision: Revision;
   level: number;
+  /** Where the startup list names it. */
+  at?: Position | undefined;
   state: BundleState;
   /** Why the bundle is not running, if it should be. */
   failure?: BundleFailure;

@@ -1,8 +1,16 @@
-import { errorMessage, isProblemError, ProblemError, withTimeout } from "@cruet/toolkit";
+import {
+  describePosition,
+  errorMessage,
+  isProblemError,
+  mistake,
+  type Position,
+  ProblemError,
+  withTimeout,
+} from "@cruet/toolkit";
 import type { BundleActivator } from "../api.ts";
 import { type Bundle, type BundleEvent, type BundleFailure, type BundleState, describeBundle } from "./bundle.ts";
 import { createContext, type OwnedContext, type Surroundings } from "./context.ts";
-import { loadMainModule } from "./modules.ts";
+import { findMainModule, loadMainModule } from "./modules.ts";
 
 const TIMEOUT_PROPERTY = "cruet.activator.timeout";
 const DEFAULT_TIMEOUT_SECONDS = 10;
@@ -33,6 +41,15 @@ export class Lifecycle {
     } catch (error) {
       this.fail(bundle, "load", error);
       return false;
+    }
+  }
+
+  /** Finds the bundle's module without running it. */
+  checkModule(bundle: Bundle): void {
+    try {
+      findMainModule(bundle.revision);
+    } catch (error) {
+      this.fail(bundle, "load", error);
     }
   }
 
@@ -72,7 +89,7 @@ export class Lifecycle {
   }
 
   fail(bundle: Bundle, doing: string, error: unknown): void {
-    bundle.failure = failureOf(bundle.identity, doing, error);
+    bundle.failure = failureOf(bundle.identity, doing, error, bundle.at);
     this.#observer.failed(bundle.failure);
   }
 
@@ -90,9 +107,24 @@ export class Lifecycle {
   }
 }
 
-export function failureOf(bundle: Bundle["identity"], doing: string, error: unknown): BundleFailure {
-  const message = `Bundle ${describeBundle(bundle)} failed to ${doing}: ${errorMessage(error)}`;
-  return isProblemError(error) ? { bundle, message } : { bundle, message, error };
+/** `subject` is a bundle or, if there is none yet, its location. */
+export function failureOf(
+  subject: Bundle["identity"] | string,
+  doing: string,
+  error: unknown,
+  at?: Position,
+): BundleFailure {
+  const bundle = typeof subject === "string" ? undefined : subject;
+  const start = `Bundle ${bundle ? describeBundle(bundle) : subject} failed to ${doing}: `;
+  const message = `${at && !bundle ? `${describePosition(at)}: ` : ""}${start}${errorMessage(error)}`;
+  if (!isProblemError(error))
+    return { bundle, message, error, problem: mistake(at, start + errorMessage(error), "Correct the bundle") };
+  const { at: inner, cause, fix } = error.problem;
+  return {
+    bundle,
+    message,
+    problem: mistake(at, `${start}${inner ? `${describePosition(inner)}: ` : ""}${cause}`, fix),
+  };
 }
 
 function activatorOf({ exports }: Bundle): BundleActivator {

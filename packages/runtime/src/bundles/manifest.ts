@@ -1,5 +1,5 @@
 import path from "node:path";
-import { didYouMean, type Position, ProblemError, problemOf, type Report, readTextFile, warning } from "@cruet/toolkit";
+import { didYouMean, type Position, ProblemError, type Report, readTextFile, rethrowAt, warning } from "@cruet/toolkit";
 import { isVersion, parseRange, type VersionRange } from "../versions.ts";
 import { type Header, parseClause, parseJarManifest } from "./jar-manifest.ts";
 import { isFields, PackageJson } from "./package-json.ts";
@@ -90,12 +90,7 @@ function readHost({ value, at }: Header): Requirement {
 }
 
 function requirement(name: string, range: string, bare: "npm" | "at-least", at: Position): Requirement {
-  try {
-    return { name, range, matches: parseRange(range, bare) };
-  } catch (error) {
-    const { cause, fix } = problemOf(error);
-    throw new ProblemError(at, cause, fix);
-  }
+  return { name, range, matches: rethrowAt(at, () => parseRange(range, bare)) };
 }
 
 /** The file that the `exports` field gives to `require` or `import` of the package itself. */

@@ -1,4 +1,4 @@
-import { expandingLookup, type Lookup, ProblemError, type Property, problemOf, replaceVariables } from "@cruet/toolkit";
+import { expandingLookup, type Lookup, type Property, replaceVariables, rethrowAt } from "@cruet/toolkit";
 
 /**
  * Karaf's variables: `${x}` is another key of the same file, else a system variable, else empty.
@@ -26,11 +26,6 @@ export function karafSubstitution(properties: readonly Property[], system: Looku
 export function substituteProperties(properties: readonly Property[], system: Lookup): Property[] {
   const expand = karafSubstitution(properties, system);
   return [...new Map(properties.map((property) => [property.key, property])).values()].map((property) => {
-    try {
-      return { ...property, value: expand(property.value) };
-    } catch (error) {
-      const { at, cause, fix } = problemOf(error, property.at);
-      throw new ProblemError(at, cause, fix);
-    }
+    return { ...property, value: rethrowAt(property.at, () => expand(property.value)) };
   });
 }

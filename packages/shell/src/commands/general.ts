@@ -1,5 +1,5 @@
 import type { Framework } from "@cruet/runtime";
-import { describeCommand, describeTerms } from "@cruet/toolkit";
+import { describeCommand, describeTerms, escapeRegExp } from "@cruet/toolkit";
 import type { Command } from "../command.ts";
 import type { CommandTable } from "../command-table.ts";
 
@@ -16,7 +16,7 @@ const grep: Command = {
 
   async run({ args: [pattern = ""], options, input, write }) {
     if (!input) throw new Error('it needs input, as in "log:display | grep text"');
-    const source = options["fixed-strings"] ? pattern.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&") : pattern;
+    const source = options["fixed-strings"] ? escapeRegExp(pattern) : pattern;
     const expression = new RegExp(source, options["ignore-case"] ? "i" : "");
     let [unfinished, count] = ["", 0];
     const filter = async (lines: string[]) => {

@@ -5,11 +5,11 @@ import {
   expandingLookup,
   type Lookup,
   mistake,
-  ProblemError,
   type Property,
   problemOf,
   type Report,
   replaceVariables,
+  rethrowAt,
   warning,
 } from "@cruet/toolkit";
 import { type AppenderSpec, type LogConfig, type LoggerSpec, ROOT, serviceAppenderSpec } from "../../config/model.ts";
@@ -157,11 +157,6 @@ function substitution(properties: readonly Property[], system: Lookup): Substitu
     const expand = (inner: string): string =>
       replaceVariables(inner, { variable: (name) => special?.(name) ?? system(name) ?? own(name) ?? "" });
     const own = expandingLookup((name) => values.get(name), expand);
-    try {
-      return expand(text);
-    } catch (error) {
-      const { cause, fix } = problemOf(error);
-      throw new ProblemError(at, cause, fix);
-    }
+    return rethrowAt(at, () => expand(text));
   };
 }

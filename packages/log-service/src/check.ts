@@ -1,0 +1,85 @@
+import path from "node:path";
+import { RANK } from "@cruet/log-api/levels";
+import type { Checker } from "@cruet/runtime";
+import { describePosition, maskText } from "@cruet/toolkit";
+import type { Assembly } from "./config/assembly.ts";
+import type { LoadedConfig } from "./config/environment.ts";
+import { type AppenderRef, ROOT } from "./config/model.ts";
+import { Plugins } from "./config/plugins.ts";
+import { readConfiguration } from "./config/reading.ts";
+import { Engine } from "./engine.ts";
+import { lineage } from "./routing/hierarchy.ts";
+
+/** Builds the configuration as a boot would, and opens nothing. */
+export const check: Checker = (framework, self, explained) => {
+  const { report, requireDependency } = framework;
+  const resolvePath = (file: string) => path.resolve(framework.home.root, file);
+  const plugins = new Plugins(self.fragments);
+  const engine = new Engine({ resolvePath, report, requireDependency, routesChanged() {} });
+  const { problems, result } = readConfiguration({ framework, engine, resolvePath, plugins: () => plugins });
+  for (const problem of problems) report(problem);
+  if (!result) return undefined;
+
+  // A mistake in an appender that nothing uses does no harm yet, so it is only a warning.
+  const { loaded, assembly } = result;
+  const { config } = loaded;
+  for (const {
+    name,
+    component: { at },
+  } of config.appenders.values()) {
+    if (assembly.appenders.has(name)) continue;
+    const loggers = new Map([
+      [ROOT, { name: ROOT, at, additive: true, filters: [], refs: [{ name, at, filters: [] }] }],
+    ]);
+    const warn: typeof report = (problem) => report({ ...problem, severity: "warning" });
+    try {
+      for (const problem of engine
+        .prepare({ ...loaded, config: { ...config, loggers, filters: [] } }, plugins, warn, assembly)
+        .dangling.values())
+        warn(problem);
+    } catch (error) {
+      warn((error as { problem: Parameters<typeof report>[0] }).problem);
+    }
+  }
+  return explained === undefined ? undefined : explain(/^root$/i.test(explained) ? ROOT : explained, loaded, assembly);
+};
+
+function explain(logger: string, { config, dialect }: LoadedConfig, assembly: Assembly): string {
+  const specs = lineage(logger, dialect.nameSeparators).flatMap((name) => config.loggers.get(name) ?? []);
+  const setter = specs.find(({ level }) => level);
+  const level = setter?.level ?? dialect.rootLevel;
+  const origin = setter
+    ? `set on ${setter.name || "ROOT"} at ${describePosition(setter.at)}`
+    : `the default of ${dialect.name}`;
+  const lines = [`Logger: ${logger || "ROOT"}`, `Level:  ${level}, ${origin}`];
+  if (config.threshold && RANK[config.threshold] > RANK[level])
+    lines.push(`        but log4j.threshold lets nothing below ${config.threshold} through`);
+  if (config.filters.length > 0)
+    lines.push(`        after the filters ${config.filters.map(({ value }) => value).join(", ")}`);
+
+  const describeRef = ({ name, level: least, filters }: AppenderRef, indent: string): string[] => {
+    const [spec, parts] = [config.appenders.get(name), assembly.appenders.get(name)?.managed.parts];
+    const threshold =
+      least ?? spec?.component.children.find((option) => option.name.toLowerCase() === "threshold")?.value;
+    const notes = [
+      threshold && `from ${threshold} up`,
+      ...[...filters, ...(spec?.filters ?? [])].map(({ value }) => value.replace(/^.*\./, "")),
+    ];
+    const what = parts?.appender
+      ? [parts.type.replace(/^.*\./, ""), spec?.refs.length ? "" : maskText(parts.target ?? "")]
+      : ["left out"];
+    return [
+      `${indent}${name}: ${[...what, ...notes].filter(Boolean).join(", ")}`,
+      ...(spec?.refs ?? []).flatMap((ref) => describeRef(ref, `${indent}  `)),
+    ];
+  };
+  const destinations: string[] = [];
+  for (const { name, refs, additive } of specs) {
+    if (refs.length > 0)
+      destinations.push(`  through ${name || "ROOT"}:`, ...refs.flatMap((ref) => describeRef(ref, "    ")));
+    if (additive || name === ROOT) continue;
+    destinations.push(`  and no further, because ${name} is not additive`);
+    break;
+  }
+  return [...lines, "Events go:", ...(destinations.length > 0 ? destinations : ["  nowhere"])].join("\n");
+}

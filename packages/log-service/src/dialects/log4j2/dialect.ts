@@ -1,0 +1,168 @@
+import { isatty } from "node:tty";
+import type { LogEvent } from "@cruet/log-api";
+import { parseLevel } from "@cruet/log-api/levels";
+import { fallBack } from "../../components/error-handlers.ts";
+import { piecesOf } from "../../components/pattern-layout.ts";
+import { NULL_APPENDER, rewriteAppender } from "../../components/rewrite.ts";
+import { routingAppender } from "../../components/routing.ts";
+import { consoleAppender, fileAppender } from "../../components/stream-appenders.ts";
+import type { ClassTable, Dialect, Factory } from "../../config/dialect.ts";
+import { as } from "../../config/options.ts";
+import { CHARSETS } from "../../output/charsets.ts";
+import { javaReplacer } from "../../pattern/java-regex.ts";
+import { layoutOf } from "../../pattern/layout.ts";
+import { withLookups } from "../../pattern/lookups.ts";
+import { mapped, sequence } from "../../pattern/piece.ts";
+import { serviceEvent } from "../../service-event.ts";
+import { FILTERS, keyValuePairs } from "./filters.ts";
+import { log4j2Syntax } from "./patterns.ts";
+import { rolloverOf } from "./rollover.ts";
+
+const lookupsOf = (text: string) => sequence(withLookups(text)).render;
+
+const patternLayout: Factory<"layout"> = (options, workshop) => {
+  const [isDisabled, needsConsole] = [
+    options.get("disableAnsi", as.boolean),
+    options.get("noConsoleNoAnsi", as.boolean),
+  ];
+  const syntax = log4j2Syntax(!isDisabled && !(needsConsole && !isatty(1)));
+  const frame = (name: string) => {
+    const text = options.find(name);
+    const piece = text?.value ? sequence(piecesOf(text, syntax, workshop)) : undefined;
+    return piece && (() => piece.render(serviceEvent("INFO", "")));
+  };
+  const pieces = piecesOf(options.find("pattern"), syntax, workshop);
+  const stack =
+    options.get("alwaysWriteExceptions", as.boolean) === false
+      ? []
+      : piecesOf({ ...options.component, value: "%xEx" }, syntax, workshop);
+  const replace = options
+    .all("Replace")
+    .map((node) =>
+      workshop.read(node, (own) => javaReplacer(own.required("regex"), own.find("replacement")?.value ?? "")),
+    )
+    .at(0);
+  const whole = pieces.some(({ printsStack }) => printsStack) ? pieces : [...pieces, ...stack];
+  return {
+    ...layoutOf(replace ? [mapped(sequence(whole), replace)] : whole, false),
+    header: frame("header"),
+    footer: frame("footer"),
+    charset: options.get("charset", as.choice(CHARSETS)),
+  };
+};
+
+function file(rolls: boolean): Factory<"appender"> {
+  return (options, workshop) => {
+    options.ignore("bufferedIO", "locking", "advertise", "advertiseURI");
+    const name = rolls ? options.text("fileName") : options.required("fileName");
+    const rollover = rolls ? rolloverOf(options, workshop, !name) : undefined;
+    return fileAppender(workshop.outputs, {
+      file: workshop.resolvePath(name ? lookupsOf(name)(serviceEvent("INFO", "")) : options.required("filePattern")),
+      append: options.get("append", as.boolean) ?? true,
+      isBuffered: options.get("immediateFlush", as.boolean) === false,
+      bufferSize: options.get("bufferSize", as.size),
+      opensOnDemand: options.get("createOnDemand", as.boolean),
+      layout: workshop.layout(),
+      rollover,
+    });
+  };
+}
+
+const APPENDERS: ClassTable<"appender"> = {
+  Console(options, workshop) {
+    options.ignore("follow", "direct", "bufferSize");
+    return consoleAppender(workshop.outputs, {
+      stream: options.get("target", as.choice({ SYSTEM_OUT: "stdout", SYSTEM_ERR: "stderr" } as const)) ?? "stdout",
+      layout: workshop.layout(),
+      isBuffered: options.get("immediateFlush", as.boolean) === false,
+    });
+  },
+  File: file(false),
+  RandomAccessFile: file(false),
+  RollingFile: file(true),
+  RollingRandomAccessFile: file(true),
+  Null: () => NULL_APPENDER,
+  PaxOsgi: (options, { services }) => services.appenderFor(options.text("filter") || "*"),
+
+  Rewrite(options, workshop) {
+    const policy = options.find("rewritePolicy");
+    return rewriteAppender(policy && workshop.build("rewrite policy", policy));
+  },
+
+  // The reader has given its primary an error handler, so it only has to pass events on.
+  Failover(options, { refs }) {
+    if (refs.length === 0) options.required("primary");
+    return rewriteAppender(undefined);
+  },
+
+  Routing(options, { refs }) {
+    const routes = options
+      .all("route", "defaultRoute")
+      .flatMap(({ name, value }, index) => (refs[index] ? [{ name, value, link: refs[index] }] : []));
+    const keyed = routes.filter(({ name }) => name === "route").map(({ value, link }) => [value, link] as const);
+    return routingAppender(
+      lookupsOf(options.required("pattern")),
+      new Map(keyed),
+      routes.find(({ name }) => name === "defaultRoute")?.link,
+    );
+  },
+
+  Async: "cruet.appender-async.AsyncAppender",
+  Sifting: "cruet.appender-sift.SiftingAppender",
+};
+
+const REWRITE_POLICIES: ClassTable<"rewrite policy"> = {
+  PropertiesRewritePolicy(options, workshop) {
+    const values = options
+      .all("Property")
+      .map((node) =>
+        workshop.read(node, (own) => [own.required("name"), lookupsOf(own.find("value")?.value ?? "")] as const),
+      );
+    return {
+      rewrite: (event: LogEvent) => ({
+        ...event,
+        mdc: { ...event.mdc, ...Object.fromEntries(values.map(([key, render]) => [key, render(event)])) },
+      }),
+    };
+  },
+
+  LoggerNameLevelRewritePolicy(options, workshop) {
+    const prefix = options.required("logger");
+    const levels = new Map(
+      keyValuePairs(options, workshop).map(([from, to]) => [as.level(from), parseLevel(as.level(to))]),
+    );
+    return {
+      rewrite: (event) =>
+        event.logger.startsWith(prefix) ? { ...event, level: levels.get(event.level) ?? event.level } : event,
+    };
+  },
+
+  // It changes only a MapMessage, which no event here is.
+  MapRewritePolicy(options) {
+    options.ignore("mode", "KeyValuePair");
+    return { rewrite: (event) => event };
+  },
+};
+
+export const LOG4J2: Dialect = {
+  name: "Log4j 2",
+  ownPackage: /^org\.apache\.logging\.log4j\.(?:\w+\.)*/,
+  jvmOnly:
+    /^(?:JDBC|JPA|SMTP|Kafka|Cassandra|Flume|NoSql|Http|JeroMQ|Servlet|Sentry|MemoryMappedFile|Script\w*|(?:Map|StructuredData)Filter|(?:Html|Xml|Yaml|Serialized|Gelf|Csv\w+)Layout)$/i,
+  classes: {
+    appender: APPENDERS,
+    layout: { PatternLayout: patternLayout },
+    filter: FILTERS,
+    "rewrite policy": REWRITE_POLICIES,
+    "error handler": {
+      Failover: (options, workshop) =>
+        fallBack({
+          backup: workshop.link(options.required("ref"), options.at),
+          covers: () => true,
+          logsFailure: false,
+        }),
+    },
+  },
+  rootLevel: "ERROR",
+  nameSeparators: ".",
+};

@@ -1,0 +1,141 @@
+import type { Filter, LogEvent } from "@cruet/log-api";
+import { RANK } from "@cruet/log-api/levels";
+import { ProblemError } from "@cruet/toolkit";
+import { constantFilter, DECISIONS, type Decision, testFilter } from "../../components/filters.ts";
+import type { ClassTable, Factory, Workshop } from "../../config/dialect.ts";
+import { as, type Options } from "../../config/options.ts";
+import { compileJavaRegex } from "../../pattern/java-regex.ts";
+import { mdcValue } from "../../pattern/lookups.ts";
+import { DAY_MS } from "../../time/date-fields.ts";
+import { findZone, LOCAL_ZONE } from "../../time/zone.ts";
+
+type Test = (event: LogEvent) => boolean;
+
+function decisionsOf(options: Options): [onMatch: Decision, onMismatch: Decision] {
+  return [
+    options.get("onMatch", as.choice(DECISIONS)) ?? "neutral",
+    options.get("onMismatch", as.choice(DECISIONS)) ?? "deny",
+  ];
+}
+
+function filter(testOf: (options: Options, workshop: Workshop) => Test): Factory<"filter"> {
+  return (options, workshop) => testFilter(testOf(options, workshop), ...decisionsOf(options));
+}
+
+export function keyValuePairs(options: Options, workshop: Workshop): (readonly [key: string, value: string])[] {
+  return options
+    .all("KeyValuePair")
+    .map((pair) => workshop.read(pair, (own) => [own.required("key"), own.text("value") ?? ""] as const));
+}
+
+const contextMapFilter = filter((options, workshop) => {
+  const pairs = keyValuePairs(options, workshop);
+  const keys = [...new Set(pairs.map(([key]) => key))];
+  const quantifier = options.get("operator", as.choice({ and: "every", or: "some" } as const)) ?? "every";
+  return ({ mdc, marker }) =>
+    keys[quantifier]((key) => {
+      // Pax Logging hands an SLF4J marker over under this key.
+      const value = mdcValue(mdc, key) ?? (key === "slf4j.marker" ? marker : undefined);
+      return pairs.some(([wantedKey, wanted]) => wantedKey === key && wanted === value);
+    });
+});
+
+function timeOfDay(text: string): number {
+  const [whole, hours, minutes, seconds = 0] = /^(\d\d?):(\d\d)(?::(\d\d))?$/.exec(text) ?? [];
+  if (whole) return ((Number(hours) * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000;
+  throw new ProblemError(undefined, `"${text}" is not a time of day`, "Write one such as 05:30:00");
+}
+
+export const FILTERS: ClassTable<"filter"> = {
+  ThresholdFilter: filter((options) => {
+    const least = RANK[options.get("level", as.level) ?? "ERROR"];
+    return ({ level }) => RANK[level] >= least;
+  }),
+
+  // In Log4j 2, the minimum is the most severe end.
+  LevelRangeFilter: filter((options) => {
+    const [most, least] = [
+      RANK[options.get("minLevel", as.level) ?? "OFF"],
+      RANK[options.get("maxLevel", as.level) ?? "ALL"],
+    ];
+    return ({ level }) => RANK[level] >= least && RANK[level] <= most;
+  }),
+
+  LevelMatchFilter: filter((options) => {
+    const wanted = options.get("level", as.level) ?? "ERROR";
+    return ({ level }) => level === wanted;
+  }),
+
+  RegexFilter: filter((options) => {
+    options.ignore("useRawMsg");
+    const expression = compileJavaRegex(options.required("regex"), "whole");
+    return ({ message }) => expression.test(message);
+  }),
+
+  StringMatchFilter: filter((options) => {
+    const text = options.find("text")?.value ?? "";
+    return ({ message }) => message.includes(text);
+  }),
+
+  MarkerFilter: filter((options) => {
+    const wanted = options.required("marker");
+    return ({ marker }) => marker === wanted;
+  }),
+
+  NoMarkerFilter: filter(
+    () =>
+      ({ marker }) =>
+        marker === undefined,
+  ),
+  ThreadContextMapFilter: contextMapFilter,
+  ContextMapFilter: contextMapFilter,
+
+  DenyAllFilter(options) {
+    decisionsOf(options);
+    return constantFilter("deny");
+  },
+
+  DynamicThresholdFilter(options, workshop): Filter {
+    const key = options.required("key");
+    const thresholds = new Map(
+      keyValuePairs(options, workshop).map(([value, level]) => [value, RANK[as.level(level)]]),
+    );
+    const otherwise = RANK[options.get("defaultThreshold", as.level) ?? "ERROR"];
+    const [onMatch, onMismatch] = decisionsOf(options);
+    return {
+      decide({ mdc, level }) {
+        const value = mdcValue(mdc, key);
+        return value === undefined
+          ? "neutral"
+          : RANK[level] >= (thresholds.get(value) ?? otherwise)
+            ? onMatch
+            : onMismatch;
+      },
+    };
+  },
+
+  /** Of the events up to its level, lets `maxBurst` through in any `maxBurst / rate` seconds. */
+  BurstFilter: filter((options) => {
+    const limited = RANK[options.get("level", as.level) ?? "WARN"];
+    const rate = Number(options.text("rate")) || 10;
+    const burst = options.get("maxBurst", as.count) || Math.ceil(rate * 100);
+    const passedAt: number[] = [];
+    let next = 0;
+    return ({ level, time }) => {
+      if (RANK[level] > limited) return true;
+      if (time - (passedAt[next] ?? Number.NEGATIVE_INFINITY) < (burst / rate) * 1000) return false;
+      passedAt[next] = time;
+      next = (next + 1) % burst;
+      return true;
+    };
+  }),
+
+  TimeFilter: filter((options) => {
+    const [start, end] = [options.get("start", timeOfDay) ?? 0, options.get("end", timeOfDay) ?? DAY_MS];
+    const zone = findZone(options.text("timezone") ?? "") ?? LOCAL_ZONE;
+    return ({ time }) => {
+      const now = (time + zone.offsetAt(time) * 60_000) % DAY_MS;
+      return start <= end ? now >= start && now < end : now >= start || now < end;
+    };
+  }),
+};

@@ -1,0 +1,120 @@
+import { log4jAbbreviator } from "../../pattern/abbreviate.ts";
+import { mdcValue } from "../../pattern/lookups.ts";
+import { type PatternSyntax, readBracedOptions } from "../../pattern/parse.ts";
+import { literal, mapped, VARIES, type Word, wordTable } from "../../pattern/piece.ts";
+import * as words from "../../pattern/words.ts";
+import { styleWords, TEXT_WORDS } from "./text-words.ts";
+
+const DATE_STEMS = {
+  DEFAULT: "yyyy-MM-dd HH:mm:ss",
+  ISO8601: "yyyy-MM-dd'T'HH:mm:ss",
+  ISO8601_BASIC: "yyyyMMdd'T'HHmmss",
+  ABSOLUTE: "HH:mm:ss",
+  DATE: "dd MMM yyyy HH:mm:ss",
+};
+
+const DATE_FORMATS: Readonly<Record<string, string>> = {
+  ...Object.fromEntries(
+    Object.entries(DATE_STEMS).flatMap(([name, stem]) => [
+      [name, `${stem},SSS`],
+      [`${name}_PERIOD`, `${stem}.SSS`],
+      [`${name}_MICROS`, `${stem},nnnnnn`],
+      [`${name}_PERIOD_MICROS`, `${stem}.nnnnnn`],
+      [`${name}_NANOS`, `${stem},nnnnnnnnn`],
+    ]),
+  ),
+  "": `${DATE_STEMS.DEFAULT},SSS`,
+  COMPACT: "yyyyMMddHHmmssSSS",
+  ISO8601_OFFSET_DATE_TIME_HH: `${DATE_STEMS.ISO8601},SSSx`,
+  ISO8601_OFFSET_DATE_TIME_HHMM: `${DATE_STEMS.ISO8601},SSSxx`,
+  ISO8601_OFFSET_DATE_TIME_HHCMM: `${DATE_STEMS.ISO8601},SSSxxx`,
+  US_MONTH_DAY_YEAR2_TIME: "dd/MM/yy HH:mm:ss.SSS",
+  US_MONTH_DAY_YEAR4_TIME: "dd/MM/yyyy HH:mm:ss.SSS",
+};
+
+const date: Word = (call) => {
+  const unit = { UNIX: 1000, UNIX_MILLIS: 1 }[call.options[0] ?? ""];
+  return unit ? words.timePiece((time) => `${Math.floor(time / unit)}`) : words.date(DATE_FORMATS)(call);
+};
+
+/** `%p{WARN=Warning, length=1, lowerCase=true}` */
+const level: Word = (call) => {
+  const pairs = (call.options[0] ?? "").split(",").map((pair) => pair.split("=").map((half) => half.trim()));
+  const option = (name: string) => pairs.find(([key]) => key?.toLowerCase() === name.toLowerCase())?.[1];
+  return mapped(words.level(call), (name) => {
+    const cut = name.slice(0, Number(option("length")) || undefined);
+    return option(name) ?? (option("lowerCase") === "true" ? cut.toLowerCase() : cut);
+  });
+};
+
+const mdc: Word = ({ options: [option] }) => {
+  const show = (entries: readonly (readonly [string, unknown])[]) =>
+    `{${entries.map(([key, value]) => `${key}=${value}`).join(", ")}}`;
+  if (!option) return words.wholeMdc(show);
+  if (!option.includes(",")) return words.mdcPiece(option);
+  const keys = option.split(",").map((key) => key.trim());
+  const render = ({ mdc: values }: { mdc: Parameters<typeof mdcValue>[0] }) =>
+    show(keys.map((key) => [key, mdcValue(values, key)] as const).filter(([, value]) => value !== undefined));
+  return { render, varies: VARIES.byEvent };
+};
+
+/** `%ex{short}` is the headline and one frame, `%ex{3}` three lines, and `%ex{short.message}` the message alone. */
+const throwable: Word = ({ options }) => {
+  const option = options[0]?.split(",")[0]?.trim().toLowerCase() ?? "";
+  const separator = /separator\((.*?)\)/.exec(options.join())?.[1];
+  if (/^short\.(?:localized)?message$/.test(option))
+    return {
+      ...mapped(
+        words.stackPiece((lines) => lines.slice(0, 1)),
+        (line) => line.trimEnd().replace(/^[^:]*:? ?/, ""),
+      ),
+      setsOff: true,
+    };
+  const count = { none: 0, short: 2 }[option] ?? (/^\d+$/.test(option) ? Number(option) : undefined);
+  const piece = words.stackPiece((lines) => lines.slice(0, count));
+  // A trace that is cut or joined has no final line break.
+  const shown =
+    count === undefined && separator === undefined
+      ? piece
+      : mapped(piece, (text) => text.trimEnd().replace(/\r?\n/g, (end) => separator ?? end));
+  return { ...shown, setsOff: true };
+};
+
+const abbreviator = (option?: string) => log4jAbbreviator(option?.trim() === "0" ? "1" : option);
+
+const COMMON_WORDS: Readonly<Record<string, Word>> = {
+  ...TEXT_WORDS,
+  "c logger": words.loggerName(abbreviator),
+  "C class": words.className(abbreviator),
+  "d date": date,
+  "ex exception throwable xEx xException xThrowable rEx rException rThrowable sxThrowable xwEx wEx": throwable,
+  "F file": words.locationPart(({ file }) => file, ""),
+  "l location": words.locationPart(words.fullLocation, ""),
+  "L line": words.locationPart(({ line }) => line, ""),
+  "M method": words.locationPart(({ method }) => method, ""),
+  "m msg message": words.message,
+  "marker markerSimpleName": words.marker,
+  n: words.newline,
+  "p level": level,
+  "pid processId": () => literal(`${process.pid}`),
+  "r relative": words.relativeTime,
+  "sn sequenceNumber": words.sequenceNumber,
+  "t tn thread threadName": words.thread,
+  "T tid threadId": (call) => mapped(words.thread(call), (name) => /\d+$/.exec(name)?.[0] ?? "1"),
+  "tp threadPriority": () => literal("5"),
+  "N nano": () => ({ render: () => `${process.hrtime.bigint()}`, varies: VARIES.byEvent }),
+  "u uuid": () => ({ render: () => crypto.randomUUID(), varies: VARIES.byEvent }),
+  "K map MAP": () => literal(""),
+  "x NDC": () => ({ render: ({ ndc }) => `[${ndc ?? ""}]`, varies: VARIES.byEvent }),
+  "X mdc MDC": mdc,
+};
+
+export function log4j2Syntax(useAnsi: boolean): PatternSyntax {
+  return {
+    words: wordTable({ ...COMMON_WORDS, ...styleWords(useAnsi) }),
+    matchesPrefixes: true,
+    fillsZeros: true,
+    readOptions: (pattern, from) => readBracedOptions(pattern, from),
+    escapes: { n: "\n", r: "\r", t: "\t", f: "\f", b: "\b", '"': '"', "'": "'", "\\": "\\" },
+  };
+}

@@ -1,0 +1,102 @@
+import { ProblemError, problemOf, warning } from "@cruet/toolkit";
+import type { Workshop } from "../../config/dialect.ts";
+import { isNamed } from "../../config/model.ts";
+import { as, type Options } from "../../config/options.ts";
+import type { ArchivePattern } from "../../output/archive-pattern.ts";
+import { parseArchivePattern } from "../../output/archive-syntax.ts";
+import type { Rollover } from "../../output/rollover.ts";
+import { readBracedOptions } from "../../pattern/parse.ts";
+import { periodOfPattern } from "../../time/period.ts";
+import { findZone } from "../../time/zone.ts";
+import { deleteAction } from "./delete-action.ts";
+
+const POLICIES = [
+  "SizeBasedTriggeringPolicy",
+  "TimeBasedTriggeringPolicy",
+  "OnStartupTriggeringPolicy",
+  "CronTriggeringPolicy",
+];
+const DEFAULT_SIZE = 10 * 2 ** 20;
+const DEFAULT_WINDOW = 7;
+
+export function rolloverOf(options: Options, workshop: Workshop, writesInPlace: boolean): Rollover {
+  const archives = parseArchivePattern(options.required("filePattern"), workshop.resolvePath, (braces) => {
+    const [datePattern = "yyyy-MM-dd", zone = ""] = readBracedOptions(braces, 0).options;
+    return { datePattern, zone: findZone(zone) };
+  });
+  const policies = [
+    ...options.all(...POLICIES),
+    ...options.all("Policies").flatMap((group) => workshop.read(group, (own) => own.all(...POLICIES))),
+  ];
+  const triggers = policies.map((policy) => workshop.read(policy, (own) => triggerOf(own, workshop, archives)));
+  const strategy = options.find("DefaultRolloverStrategy", "DirectWriteRolloverStrategy") ?? {
+    ...options.component,
+    children: [],
+  };
+  return Object.assign(
+    { archives, writesInPlace },
+    ...triggers,
+    workshop.read(strategy, (own) => strategyOf(own, workshop, archives)),
+  );
+}
+
+function triggerOf(options: Options, { report }: Workshop, { date }: ArchivePattern): Partial<Rollover> {
+  // Log4j 2 rolls once the file is larger than the size, not as large.
+  if (isNamed(options.component, "SizeBasedTriggeringPolicy"))
+    return { size: { limit: (options.get("size", as.size) ?? DEFAULT_SIZE) + 1, checked: "before" } };
+  if (isNamed(options.component, "OnStartupTriggeringPolicy"))
+    return { sizeAtStart: Math.max(1, options.get("minSize", as.size) ?? 1) };
+
+  options.ignore("modulate", "maxRandomDelay", "schedule", "evaluateOnStartup");
+  const interval = options.get("interval", as.count) || 1;
+  const periodOf = date && periodOfPattern(date.datePattern, date.zone);
+  if (!periodOf)
+    report(
+      new ProblemError(
+        options.at,
+        `${options.component.name} has no effect without a date in filePattern`,
+        "Add one, such as %d{yyyy-MM-dd}",
+      ).problem,
+    );
+  else if (isNamed(options.component, "CronTriggeringPolicy")) {
+    report(
+      warning(
+        options.at,
+        "the cron schedule is not followed: the file rolls when the date in filePattern changes",
+        "Use TimeBasedTriggeringPolicy",
+      ),
+    );
+  }
+  return { periodOf: periodOf && ((time) => Math.floor(periodOf(time) / interval)) };
+}
+
+function strategyOf(options: Options, workshop: Workshop, archives: ArchivePattern): Partial<Rollover> {
+  options.ignore("compressionLevel", "tempCompressedFilePattern", "stopCustomActionsOnError");
+  const order = options.get("fileIndex", as.choice({ min: "min", max: "max", nomax: "nomax" } as const)) ?? "max";
+  const min = options.get("min", as.count) || 1;
+  const max = Math.max(min, options.get("max", as.count) ?? DEFAULT_WINDOW);
+  const maxFiles = options.get("maxFiles", as.count);
+  const actions = options.all("Delete").flatMap((action) => {
+    try {
+      return [workshop.read(action, (own) => deleteAction(own, workshop, archives))];
+    } catch (error) {
+      const problem = problemOf(error, action.at);
+      workshop.report({ ...problem, cause: `nothing will be deleted, because ${problem.cause}` });
+      return [];
+    }
+  });
+  const surplus = (time: number) =>
+    maxFiles
+      ? archives
+          .list(time)
+          .slice(0, -maxFiles)
+          .map(({ file }) => file)
+      : [];
+  return {
+    window: { min, max: order === "nomax" ? Number.POSITIVE_INFINITY : max, newest: order === "min" ? "min" : "max" },
+    expired:
+      actions.length > 0 || maxFiles
+        ? (time) => [...surplus(time), ...actions.flatMap((action) => action())]
+        : undefined,
+  };
+}

@@ -1,0 +1,69 @@
+import os from "node:os";
+import {
+  expandingLookup,
+  type Lookup,
+  type Position,
+  type Report,
+  replaceVariables,
+  rethrowAt,
+  warning,
+} from "@cruet/toolkit";
+import { mdcLookup } from "../../pattern/lookups.ts";
+import { compileDateFormat } from "../../time/date-format.ts";
+
+/** `isTemplate` is for the inside of a Route, where a lookup is about the event even with a single dollar. */
+export type Expand = (text: string, at: Position, isTemplate?: boolean) => string;
+
+const JVM_LOOKUPS = /^(?:jndi|java|jvmrunargs|main|web|bundle|spring|docker|k8s|log4j)$/i;
+
+/**
+ * Log4j 2's lookups. It resolves them when it loads a file, and what `$$` has hidden again for each event. Here both
+ * happen at once, but for `ctx` and `date`, which are left in a form that the pattern engine fills.
+ */
+export function log4j2Variables(definitions: ReadonlyMap<string, string>, system: Lookup, report: Report): Expand {
+  let where: Position | undefined;
+
+  function pass(isPerEvent: boolean): (text: string) => string {
+    const expand = (text: string): string => replaceVariables(text, { variable, doubleDollar: true });
+    const property = expandingLookup((name) => definitions.get(name), expand);
+
+    function variable(inner: string): string {
+      const [, reference = "", fallback] = /^(.*?)(?::-(.*))?$/s.exec(expand(inner)) ?? [];
+      const [, prefix = "", name = reference] = /^(\w+):(.*)$/s.exec(reference) ?? [];
+      const kind = prefix.toLowerCase();
+      if (kind === "date") return isPerEvent ? `\${date:${name}}` : compileDateFormat(name)(Date.now());
+      const value = lookUp(kind, name) ?? property(name) ?? (kind === "" ? ownVariable(name) : undefined) ?? fallback;
+      if (kind === "ctx" && isPerEvent) return value === undefined ? `\${ctx:${name}}` : mdcLookup(name, value);
+      if (value === undefined && isPerEvent) {
+        const isJvm = JVM_LOOKUPS.test(kind);
+        const cause = `\${${reference}} stays as it is: ${isJvm ? `there is no ${kind} lookup` : "it is not defined"}`;
+        report(
+          warning(
+            where,
+            cause,
+            isJvm ? "Use sys, env, ctx or date" : `Define it, or give it a default as in \${${reference}:-text}`,
+          ),
+        );
+      }
+      return value ?? `\${${inner}}`;
+    }
+    return expand;
+  }
+
+  function lookUp(kind: string, name: string): string | undefined {
+    if (kind === "sys") return system(name);
+    if (kind === "env") return process.env[name];
+    return kind === "lower" ? name.toLowerCase() : kind === "upper" ? name.toUpperCase() : undefined;
+  }
+
+  /** Karaf's manual writes ${karaf.data} without `sys:`. */
+  function ownVariable(name: string): string | undefined {
+    return system(name) ?? (name === "hostName" ? os.hostname() : undefined);
+  }
+
+  const [atLoad, perEvent] = [pass(false), pass(true)];
+  return (text, at, isTemplate = false) => {
+    where = at;
+    return text.includes("${") ? rethrowAt(at, () => perEvent(isTemplate ? perEvent(text) : atLoad(text))) : text;
+  };
+}

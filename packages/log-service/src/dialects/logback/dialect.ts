@@ -1,0 +1,129 @@
+import type { LogEvent } from "@cruet/log-api";
+import { RANK } from "@cruet/log-api/levels";
+import { DECISIONS, testFilter } from "../../components/filters.ts";
+import { piecesOf } from "../../components/pattern-layout.ts";
+import { NULL_APPENDER } from "../../components/rewrite.ts";
+import { consoleAppender, fileAppender } from "../../components/stream-appenders.ts";
+import type { ClassTable, Dialect, Factory } from "../../config/dialect.ts";
+import { as, type Options } from "../../config/options.ts";
+import { CHARSETS } from "../../output/charsets.ts";
+import { layoutOf } from "../../pattern/layout.ts";
+import { mdcValue } from "../../pattern/lookups.ts";
+import { LOGBACK_SYNTAX } from "./patterns.ts";
+import { rolloverOf } from "./rollover.ts";
+
+const patternLayout: Factory<"layout"> = (options, workshop) => {
+  options.ignore("outputPatternAsHeader");
+  return {
+    ...layoutOf(piecesOf(options.find("pattern"), LOGBACK_SYNTAX, workshop)),
+    charset: options.get("charset", as.choice(CHARSETS)),
+  };
+};
+
+function file(rolls: boolean): Factory<"appender"> {
+  return (options, workshop) => {
+    options.ignore("prudent");
+    const name = rolls ? options.text("file") : options.required("file");
+    const { rollover, pattern = "" } = rolls ? rolloverOf(options, workshop, !name) : {};
+    return fileAppender(workshop.outputs, {
+      file: workshop.resolvePath(name || pattern),
+      // Logback never empties a rolling file.
+      append: options.get("append", as.boolean) !== false || rolls,
+      isBuffered: options.get("immediateFlush", as.boolean) === false,
+      bufferSize: options.get("bufferSize", as.size),
+      layout: workshop.layout(),
+      rollover,
+    });
+  };
+}
+
+const APPENDERS: ClassTable<"appender"> = {
+  ConsoleAppender(options, workshop) {
+    options.ignore("withJansi");
+    return consoleAppender(workshop.outputs, {
+      stream: options.get("target", as.choice({ "System.out": "stdout", "System.err": "stderr" } as const)) ?? "stdout",
+      layout: workshop.layout(),
+      isBuffered: options.get("immediateFlush", as.boolean) === false,
+    });
+  },
+  FileAppender: file(false),
+  RollingFileAppender: file(true),
+  NOPAppender: () => NULL_APPENDER,
+  PaxAppenderDelegate: (options, { services }) => services.appenderFor(options.text("paxname") || "*"),
+  AsyncAppender: "cruet.appender-async.AsyncAppender",
+  SiftingAppender: "cruet.appender-sift.SiftingAppender",
+};
+
+function matchFilter(options: Options, test: (event: LogEvent) => boolean, onMismatch: "neutral" | "deny" = "neutral") {
+  options.ignore("name");
+  const decision = (...names: string[]) => names.map((name) => options.get(name, as.choice(DECISIONS))).find(Boolean);
+  return testFilter(
+    test,
+    decision("onMatch", "onHigherOrEqual") ?? "neutral",
+    decision("onMismatch", "onLower") ?? onMismatch,
+  );
+}
+
+const FILTERS: ClassTable<"filter"> = {
+  ThresholdFilter(options) {
+    const least = RANK[options.get("level", as.level) ?? "ALL"];
+    return testFilter(({ level }) => RANK[level] >= least, "neutral", "deny");
+  },
+
+  LevelFilter(options) {
+    const wanted = as.level(options.required("level"));
+    return matchFilter(options, ({ level }) => level === wanted);
+  },
+
+  MarkerFilter(options) {
+    const wanted = options.required("marker");
+    return matchFilter(options, ({ marker }) => marker === wanted);
+  },
+
+  MDCFilter(options) {
+    const [key, wanted] = [options.required("MDCKey"), options.required("value")];
+    return matchFilter(options, ({ mdc }) => mdcValue(mdc, key) === wanted);
+  },
+
+  DynamicThresholdFilter(options, workshop) {
+    const key = options.required("key");
+    const pairs = options
+      .all("MDCValueLevelPair")
+      .map((pair) => workshop.read(pair, (own) => [own.required("value"), as.level(own.required("level"))] as const));
+    const [levels, otherwise] = [
+      new Map<string | undefined, keyof typeof RANK>(pairs),
+      options.get("defaultThreshold", as.level) ?? "ERROR",
+    ];
+    return matchFilter(
+      options,
+      ({ mdc, level }) => RANK[level] >= RANK[levels.get(mdcValue(mdc, key)) ?? otherwise],
+      "deny",
+    );
+  },
+
+  /** Only with the evaluator that needs no compiler. */
+  EvaluatorFilter(options, workshop) {
+    const markers = workshop.read(options.find("evaluator") ?? options.component, (own) => {
+      own.ignore("name");
+      own.required("marker");
+      return own.all("marker").map(({ value }) => value);
+    });
+    return matchFilter(options, ({ marker }) => marker !== undefined && markers.includes(marker));
+  },
+};
+
+export const LOGBACK: Dialect = {
+  name: "Logback",
+  ownPackage: /^(?:ch\.qos\.logback|org\.ops4j\.pax\.logging\.logback)\.(?:\w+\.)*/,
+  jvmOnly:
+    /(?:SMTP|DB|Socket|CyclicBuffer)Appender$|(?:Evaluator|DuplicateMessage|ReconfigureOnChange)Filter$|(?:HTML|XML)Layout$/,
+  classes: {
+    appender: APPENDERS,
+    layout: { PatternLayout: patternLayout },
+    filter: FILTERS,
+    "error handler": {},
+    "rewrite policy": {},
+  },
+  rootLevel: "DEBUG",
+  nameSeparators: ".$",
+};

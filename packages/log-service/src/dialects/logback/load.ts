@@ -1,0 +1,219 @@
+import path from "node:path";
+import { parseThreshold, THRESHOLDS } from "@cruet/log-api/levels";
+import { didYouMean, mistake, ProblemError, parseProperties, rethrowAt, type TextFile, warning } from "@cruet/toolkit";
+import type { Environment, LoadedConfig } from "../../config/environment.ts";
+import { type AppenderSpec, isNamed, type LoggerSpec, ROOT, type Setting } from "../../config/model.ts";
+import { compileDateFormat } from "../../time/date-format.ts";
+import { INHERITS } from "../log4j1/read.ts";
+import { loggerNamed } from "../log4j2/read.ts";
+import { escapeAttribute, withChild, withLevel } from "../xml/edit.ts";
+import { attributeOf, parseXml, type XmlElement } from "../xml/xml.ts";
+import { LOGBACK } from "./dialect.ts";
+import { ComponentReader } from "./read-appender.ts";
+import { LogbackVariables } from "./variables.ts";
+
+const MAX_INCLUDE_DEPTH = 16;
+const MAX_INCLUDES = 1000;
+const JVM_ONLY = [
+  "contextListener",
+  "jmxConfigurator",
+  "statusListener",
+  "conversionRule",
+  "define",
+  "insertFromJNDI",
+  "receiver",
+  "evaluator",
+  "newRule",
+  "consolePlugin",
+  "springProfile",
+  "springProperty",
+];
+const CONDITION =
+  /^(!?)(?:(isDefined|isNull)\("([^"]*)"\)|(?:property|p)\("([^"]*)"\)\.(equals|equalsIgnoreCase|contains)\("([^"]*)"\))$/;
+
+/** Reads a Logback file. Its elements take effect in order, as Logback's do. */
+export function loadLogback(source: TextFile, environment: Environment): LoadedConfig {
+  const { report, readFile, resolvePath } = environment;
+  const variables = new LogbackVariables(environment.variable, report);
+  const reader = new ComponentReader(variables, report);
+  const [loggers, appenders, filters] = [
+    new Map<string, LoggerSpec>(),
+    new Map<string, AppenderSpec>(),
+    [] as Setting[],
+  ];
+  const loggerElements = new Map<string, XmlElement[]>();
+  const includers = [source.file];
+  let includeCount = 0;
+
+  const actions: Readonly<Record<string, (element: XmlElement) => void>> = {
+    property,
+    variable: property,
+    logger,
+    root: logger,
+    include,
+    if: conditional,
+    appender(element) {
+      const spec = reader.appender(element);
+      appenders.set(spec.name, spec);
+    },
+    turboFilter: (element) => void filters.push(reader.setting(element)),
+    contextName: (element) => variables.define("CONTEXT_NAME", reader.setting(element).value),
+    timestamp(element) {
+      const now = rethrowAt(element.at, () =>
+        compileDateFormat(reader.attribute(element, "datePattern") ?? "")(performance.timeOrigin),
+      );
+      variables.define(reader.attribute(element, "key") ?? "", now);
+    },
+    // Cruet always flushes at exit, and knows classes by their short names.
+    shutdownHook() {},
+    import() {},
+  };
+
+  function readChildren({ children }: XmlElement): void {
+    for (const element of children) {
+      const action = Object.entries(actions).find(([name]) => isNamed(element, name))?.[1];
+      if (action) action(element);
+      else if (isNamed(element, ...JVM_ONLY))
+        report(
+          warning(
+            element.at,
+            `<${element.name}> is passed over: only a JVM can have it`,
+            "Remove it to quiet this warning",
+          ),
+        );
+      else
+        report(
+          mistake(
+            element.at,
+            `<${element.name}> is not an element of Logback`,
+            didYouMean(element.name, Object.keys(actions)),
+          ),
+        );
+    }
+  }
+
+  /** A resource would be on the class path. The nearest thing to that is the folder of the configuration. */
+  function referencedFile(element: XmlElement): TextFile | undefined {
+    const [file, resource] = [reader.attribute(element, "file"), reader.attribute(element, "resource")];
+    const target = file ? resolvePath(file) : resource && path.resolve(path.dirname(source.file), resource);
+    const found = target ? readFile(target) : undefined;
+    if (!found && reader.attribute(element, "optional")?.toLowerCase() !== "true") {
+      const problem = file ? mistake : warning;
+      report(
+        problem(
+          element.at,
+          target ? `${target} does not exist` : "only a file can be read here, and nothing is fetched",
+          'Name a file that exists, or add optional="true"',
+        ),
+      );
+    }
+    return found;
+  }
+
+  function property(element: XmlElement): void {
+    const name = attributeOf(element, "name");
+    if (name !== undefined) {
+      variables.define(name, reader.attribute(element, "value") ?? "");
+      return;
+    }
+    const file = referencedFile(element);
+    for (const { key, value } of file ? parseProperties(file.text, file.file, report) : [])
+      variables.define(key, value.trim());
+  }
+
+  function include(element: XmlElement): void {
+    const file = referencedFile(element);
+    if (!file) return;
+    if (includers.includes(file.file) || includers.length > MAX_INCLUDE_DEPTH || ++includeCount > MAX_INCLUDES) {
+      const cause = `including ${file.file} makes a cycle, or passes the limit of ${MAX_INCLUDE_DEPTH} files deep or ${MAX_INCLUDES} in all`;
+      throw new ProblemError(element.at, cause, "Remove this include");
+    }
+    includers.push(file.file);
+    readChildren(parseXml(file, environment.requireDependency("saxes")));
+    includers.pop();
+  }
+
+  /** Logback compiles a condition as Java. The forms that files nearly always use are understood here. */
+  function conditional(element: XmlElement): void {
+    const condition = reader.attribute(element, "condition") ?? "";
+    const [isKnown, not, presence, subject, name, method, operand = ""] = CONDITION.exec(condition) ?? [];
+    if (!isKnown && !/^(?:true|false)$/.test(condition))
+      report(
+        warning(
+          element.at,
+          "this condition needs a JVM, and counts as false",
+          'Use isDefined("x") or property("x").equals("y")',
+        ),
+      );
+    const value = variables.get(subject ?? name ?? "");
+    const tests = {
+      isDefined: value !== undefined,
+      isNull: value === undefined,
+      equals: (value ?? "") === operand,
+      equalsIgnoreCase: (value ?? "").toLowerCase() === operand.toLowerCase(),
+      contains: (value ?? "").includes(operand),
+    };
+    const holds = isKnown ? tests[(presence ?? method) as keyof typeof tests] !== (not === "!") : condition === "true";
+    for (const branch of element.children) if (isNamed(branch, holds ? "then" : "else")) readChildren(branch);
+  }
+
+  function logger(element: XmlElement): void {
+    const written = isNamed(element, "root") ? "ROOT" : reader.attribute(element, "name");
+    if (!written) {
+      report(mistake(element.at, "this logger has no name", 'Give it a "name"'));
+      return;
+    }
+    const name = loggerNamed(written);
+    const child = element.children.findLast((candidate) => isNamed(candidate, "level"));
+    const text = child
+      ? (reader.attribute(child, "value") ?? reader.setting(child).value)
+      : reader.attribute(element, "level");
+    const level = parseThreshold(text ?? "");
+    if (text && !level && !INHERITS.test(text))
+      report(mistake(element.at, `"${text}" is not a level, so the level is inherited`, didYouMean(text, THRESHOLDS)));
+    for (const { name: stray, at } of element.children.filter(
+      (candidate) => !isNamed(candidate, "level", "appender-ref"),
+    )) {
+      report(warning(at, `<${stray}> in a logger is passed over`, didYouMean(stray, ["appender-ref"], "Remove it")));
+    }
+
+    // A logger may be mentioned again, and then keeps what it had.
+    const earlier = loggers.get(name);
+    const additivity = reader.attribute(element, "additivity");
+    const refs = new Map([...(earlier?.refs ?? []), ...reader.refs(element)].map((ref) => [ref.name, ref]));
+    const levelled = text === undefined && earlier ? earlier : { level, at: element.at };
+    loggers.set(name, {
+      name,
+      at: levelled.at,
+      level: levelled.level,
+      additive: additivity ? additivity.toLowerCase() !== "false" : (earlier?.additive ?? true),
+      refs: [...refs.values()],
+      filters: [],
+    });
+    if (text !== undefined || !earlier) loggerElements.set(name, [...(loggerElements.get(name) ?? []), element]);
+  }
+
+  const root = parseXml(source, environment.requireDependency("saxes"));
+  if (!isNamed(root, "configuration"))
+    throw new ProblemError(
+      root.at,
+      `<${root.name}> is not the root of a Logback file`,
+      "Begin it with <configuration>",
+    );
+  readChildren(root);
+
+  return {
+    dialect: LOGBACK,
+    config: { loggers, appenders, filters, annotatesFrames: true },
+    editLevel(name, level) {
+      const elements = loggerElements.get(name) ?? [];
+      const last = elements.at(-1);
+      // Just taking the last level away would bring an earlier one into force.
+      if (last)
+        return { source: last.source, text: withLevel(last, level ?? (elements.length > 1 ? "INHERITED" : undefined)) };
+      const markup =
+        name === ROOT ? `<root level="${level}"/>` : `<logger name="${escapeAttribute(name)}" level="${level}"/>`;
+      return { source, text: level ? withChild(root, markup) : source.text };
+    },
+  };
+}

@@ -1,0 +1,96 @@
+import fs from "node:fs";
+import { didYouMean, ProblemError, unlessMissing } from "@cruet/toolkit";
+import type { Workshop } from "../../config/dialect.ts";
+import { as, type Options } from "../../config/options.ts";
+import type { ArchivePattern } from "../../output/archive-pattern.ts";
+import { parseArchivePattern } from "../../output/archive-syntax.ts";
+import type { Rollover } from "../../output/rollover.ts";
+import { periodOfPattern } from "../../time/period.ts";
+import { findZone } from "../../time/zone.ts";
+import { readOptions } from "./patterns.ts";
+
+const POLICIES = ["FixedWindowRollingPolicy", "TimeBasedRollingPolicy", "SizeAndTimeBasedRollingPolicy"];
+const DEFAULT_SIZE = 10 * 2 ** 20;
+
+/** Returns the pattern too, which stands for the file of an appender that has none of its own. */
+export function rolloverOf(
+  appender: Options,
+  workshop: Workshop,
+  writesInPlace: boolean,
+): { rollover: Rollover; pattern: string } {
+  const policy = appender.find("rollingPolicy");
+  const type = policy?.value.replace(/^.*\./, "") ?? "";
+  if (!policy) throw new ProblemError(appender.at, "it has no rollingPolicy", "Add one, or use FileAppender");
+  if (!POLICIES.includes(type))
+    throw new ProblemError(policy.at, `"${policy.value}" is not a rolling policy`, didYouMean(type, POLICIES));
+
+  return workshop.read(policy, (options) => {
+    const pattern = options.required("fileNamePattern");
+    const archives = parseArchivePattern(pattern, workshop.resolvePath, (braces) => {
+      const [datePattern, ...more] = readOptions(braces, 0).options;
+      const zone = more.find((option) => !/^aux$/i.test(option));
+      return {
+        datePattern: datePattern || "yyyy-MM-dd",
+        isAuxiliary: more.some((option) => /^aux$/i.test(option)),
+        zone: findZone(zone ?? ""),
+      };
+    });
+    const triggers = [...appender.all("triggeringPolicy"), ...options.all("timeBasedFileNamingAndTriggeringPolicy")];
+    const sizes = triggers.map((trigger) =>
+      workshop.read(trigger, (own) => own.get("maxFileSize", as.size) ?? DEFAULT_SIZE),
+    );
+    const limit = options.get("maxFileSize", as.size) ?? sizes[0];
+    const size = limit === undefined || !archives.hasIndex ? undefined : ({ limit, checked: "before" } as const);
+    const rest = type === "FixedWindowRollingPolicy" ? fixedWindow(options, writesInPlace) : byTime(options, archives);
+    return { pattern, rollover: { archives, size, writesInPlace, ...rest } };
+  });
+}
+
+function fixedWindow(options: Options, writesInPlace: boolean): Partial<Rollover> {
+  if (writesInPlace)
+    throw new ProblemError(options.at, "a fixed window needs the appender to have a file", "Add <file>");
+  const min = options.get("minIndex", as.count) ?? 1;
+  return { window: { min, max: Math.max(min, options.get("maxIndex", as.count) ?? 7), newest: "min" } };
+}
+
+function byTime(options: Options, archives: ArchivePattern): Partial<Rollover> {
+  const { datePattern = "", zone } = archives.date ?? {};
+  const [periodOf, periodOfWallClock] = [
+    periodOfPattern(datePattern, zone),
+    periodOfPattern(datePattern, findZone("UTC")),
+  ];
+  if (!periodOf || !periodOfWallClock)
+    throw new ProblemError(options.at, "fileNamePattern has no date", "Put %d into it");
+  const maxHistory = options.get("maxHistory", as.count) || Number.POSITIVE_INFINITY;
+  const totalSizeCap = options.get("totalSizeCap", as.size) || Number.POSITIVE_INFINITY;
+
+  const expired = (time: number) => {
+    const dated = archives.list().flatMap(({ file, index, wallClock }) => {
+      const stats = unlessMissing(() => fs.statSync(file));
+      return stats
+        ? [
+            {
+              file,
+              index,
+              size: stats.size,
+              period: wallClock === undefined ? periodOf(stats.mtimeMs) : periodOfWallClock(wallClock),
+            },
+          ]
+        : [];
+    });
+    let total = 0;
+    return dated
+      .sort((a, b) => b.period - a.period || b.index - a.index)
+      .filter(({ period, size }) => {
+        total += size;
+        return period < periodOf(time) - maxHistory || total > totalSizeCap;
+      })
+      .map(({ file }) => file);
+  };
+  return {
+    periodOf,
+    window: { min: 0, max: Number.POSITIVE_INFINITY, newest: "max" },
+    expired: Number.isFinite(Math.min(maxHistory, totalSizeCap)) ? expired : undefined,
+    expiresAtStart: options.get("cleanHistoryOnStart", as.boolean),
+  };
+}

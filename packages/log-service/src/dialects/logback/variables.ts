@@ -1,0 +1,52 @@
+import os from "node:os";
+import {
+  expandingLookup,
+  type Lookup,
+  type Position,
+  type Report,
+  replaceVariables,
+  rethrowAt,
+  warning,
+} from "@cruet/toolkit";
+
+/** Logback's variables: those that the file has defined so far, then system properties, then the environment. */
+export class LogbackVariables {
+  readonly #defined = new Map([["CONTEXT_NAME", "default"]]);
+  readonly #system: Lookup;
+  readonly #report: Report;
+
+  constructor(system: Lookup, report: Report) {
+    this.#system = system;
+    this.#report = report;
+  }
+
+  define(name: string, value: string): void {
+    this.#defined.set(name, value);
+  }
+
+  get(name: string): string | undefined {
+    return this.#defined.get(name) ?? this.#outside(name);
+  }
+
+  /** `special` is asked first. */
+  expand(text: string, at: Position, special?: Lookup): string {
+    const expand = (part: string): string => replaceVariables(part, { variable, balancedBraces: true });
+    const own = expandingLookup((name) => this.#defined.get(name), expand);
+    const variable = (inner: string): string => {
+      const [, written = "", fallback] = /^((?:\$\{[^}]*\}|.)*?)(?::-(.*))?$/s.exec(inner) ?? [];
+      const name = expand(written);
+      const value =
+        special?.(name) ?? own(name) ?? this.#outside(name) ?? (fallback === undefined ? undefined : expand(fallback));
+      if (value === undefined)
+        this.#report(
+          warning(at, `\${${name}} is not defined`, `Define it, or give it a default as in \${${name}:-text}`),
+        );
+      return value ?? `${name}_IS_UNDEFINED`;
+    };
+    return rethrowAt(at, () => expand(text));
+  }
+
+  #outside(name: string): string | undefined {
+    return this.#system(name) ?? process.env[name] ?? (name === "HOSTNAME" ? os.hostname() : undefined);
+  }
+}

@@ -1,0 +1,17 @@
+import type { Level } from "@cruet/log-api";
+import { derived, type Piece, VARIES } from "./piece.ts";
+
+export const COLORS = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"] as const;
+
+/** Wraps a piece in the ANSI codes for the event's level. */
+export function styled(piece: Piece, codesOf: (level: Level) => string, reset: string): Piece {
+  const { render } = piece;
+  return derived(
+    [piece],
+    (event) => {
+      const text = render(event);
+      return text === "" ? "" : `\x1b[${codesOf(event.level)}m${text}${reset}`;
+    },
+    VARIES.bySite,
+  );
+}
