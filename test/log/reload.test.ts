@@ -78,6 +78,7 @@ test.each([
   ["is empty", "", /is empty.*so the last good configuration stays in force/],
   ["cannot be parsed", "log4j.rootLogger=\\u12", /:1: the backslash in \\u needs four hex digits/],
   ["is cut short", "log4j.rootLogger=INFO, out\n", /:1: appender "out" is not defined/],
+  ["is cut in its first line", "log4j.rootLogger=IN", /:1: the configuration has no appender/],
   ["has a cycle of variables", "a=${b}\nb=${a}\n", /recursive variable reference/],
   [
     "has a cycle of appenders",

@@ -41,7 +41,7 @@ export function eventOfLine(line: string, defaultLogger: string): LogEvent {
   };
   if (!record) return plain;
   const level = levelOfRecord(record.level);
-  const isOwn = "message" in record && !("msg" in record);
+  const isOwn = ("message" in record || ("logger" in record && level !== undefined)) && !("msg" in record);
   if (!isOwn && (level === undefined || !("msg" in record || "time" in record))) return plain;
 
   const errorKey = isOwn ? undefined : ["err", "error"].find((key) => typeof asFields(record[key])?.stack === "string");

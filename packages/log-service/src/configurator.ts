@@ -1,10 +1,11 @@
 import type { Threshold } from "@cruet/log-api/levels";
 import type { Framework } from "@cruet/runtime";
-import { describeProblem, errorMessage, type Problem, saveTextFile, warning } from "@cruet/toolkit";
+import { describeProblem, errorMessage, mistake, type Problem, saveTextFile, warning } from "@cruet/toolkit";
 import type { LoadedConfig } from "./config/environment.ts";
 import { FALLBACK_CONFIG } from "./config/fallback.ts";
 import { LevelOverrides } from "./config/level-overrides.ts";
 import { PID } from "./config/load.ts";
+import { ROOT } from "./config/model.ts";
 import { type Reading, type ReadingParts, readConfiguration } from "./config/reading.ts";
 
 /** Keeps the engine in step with the configuration files and the operator's commands, and a bad save away from it. */
@@ -55,10 +56,7 @@ export class Configurator {
   reload(): void {
     const reading = readConfiguration(this.#parts);
     if (fingerprintOf(reading) === this.#lastSeen) return;
-    // A file that is cut short refers to appenders that it has not come to yet.
-    const before = this.#parts.engine.assembly?.dangling;
-    const newlyDangling = [...(reading.result?.assembly.dangling ?? [])].find(([name]) => !before?.has(name))?.[1];
-    this.#refusal = reading.result ? newlyDangling : reading.problems.at(-1);
+    this.#refusal = reading.result ? this.#signOfTruncation(reading.result) : reading.problems.at(-1);
 
     if (reading.result && !this.#refusal) {
       this.#loaded = reading.result.loaded;
@@ -98,6 +96,25 @@ export class Configurator {
   setLevelFor(milliseconds: number, logger: string, level: Threshold | undefined): void {
     this.overrides.keepFor(milliseconds, this.#loaded.config, logger, level, () => this.#rebuild());
     this.#rebuild();
+  }
+
+  /** A file that is cut short refers to appenders that it has not come to yet, or ends before it names any. */
+  #signOfTruncation({ loaded: { config }, assembly }: NonNullable<Reading["result"]>): Problem | undefined {
+    const before = this.#parts.engine.assembly;
+    const root = config.loggers.get(ROOT);
+    if (
+      config.appenders.size === 0 &&
+      assembly.appenders.size === 0 &&
+      before?.appenders.size &&
+      root?.level !== "OFF"
+    ) {
+      return mistake(
+        [...config.loggers.values()].at(-1)?.at,
+        "the configuration has no appender",
+        "Add one, or set the root logger to OFF",
+      );
+    }
+    return [...assembly.dangling].find(([name]) => !before?.dangling.has(name))?.[1];
   }
 
   /** `fromFiles` is the files' own assembly, if it is new. Its appenders are used, so that none is made twice. */

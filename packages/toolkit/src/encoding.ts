@@ -16,7 +16,10 @@ export function sniffEncoding([first, second, third]: Uint8Array): Encoding {
   return { charset: "utf8", markLength: 0 };
 }
 
-/** Bytes that are not valid UTF-8 are taken for ISO-8859-1, which is what Java writes. */
+/** What Windows-1252 has at 0x80 to 0x9f, where ISO-8859-1 has control characters that no text uses. */
+const WINDOWS_CHARACTERS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
+/** Bytes that are not valid UTF-8 are taken for ISO-8859-1, which is what Java writes, with Windows' additions. */
 export function decode(bytes: Buffer, expected = sniffEncoding(bytes)): { text: string; encoding: Encoding } {
   const body = bytes.subarray(expected.markLength);
   const charset = expected.charset === "utf8" && !isUtf8(body) ? "latin1" : expected.charset;
@@ -26,11 +29,20 @@ export function decode(bytes: Buffer, expected = sniffEncoding(bytes)): { text: 
           .swap16()
           .toString("utf16le")
       : body.toString(charset);
-  return { text, encoding: { charset, markLength: expected.markLength } };
+  const widened =
+    charset === "latin1"
+      ? text.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_CHARACTERS.charAt(byte.charCodeAt(0) - 0x80))
+      : text;
+  return { text: widened, encoding: { charset, markLength: expected.markLength } };
 }
 
 /** The reverse of `decode`, byte for byte. */
 export function encode(text: string, { charset, markLength }: Encoding): Buffer {
   const mark = markLength === 0 ? "" : charset === "latin1" ? "\xef\xbb\xbf" : "\ufeff";
-  return charset === "utf16be" ? Buffer.from(mark + text, "utf16le").swap16() : Buffer.from(mark + text, charset);
+  if (charset === "utf16be") return Buffer.from(mark + text, "utf16le").swap16();
+  const narrow = (character: string) => String.fromCharCode(0x80 + WINDOWS_CHARACTERS.indexOf(character));
+  return Buffer.from(
+    mark + (charset === "latin1" ? text.replace(new RegExp(`[${WINDOWS_CHARACTERS}]`, "g"), narrow) : text),
+    charset,
+  );
 }

@@ -54,6 +54,15 @@ export function parseProperties(text: string, file: string, report: Report = () 
           warning(at, `a single backslash is an escape, so this reads as ${JSON.stringify(value)}`, BACKSLASH_FIX),
         );
       }
+      if (/[ÃÐÑ][\xa0-\xbf]/.test(rawValue)) {
+        report(
+          warning(
+            at,
+            `${JSON.stringify(value)} looks like UTF-8 in a file that is not all UTF-8`,
+            "Save the file as UTF-8",
+          ),
+        );
+      }
       properties.push({ key, value, at, separator: text.slice(keyEnd, valueStart), start, valueStart, end: offset });
     }
     line += text.slice(start, offset).match(LINE_BREAK)?.length ?? 0;

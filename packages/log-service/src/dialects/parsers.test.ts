@@ -12,7 +12,7 @@ import { LOGBACK_SYNTAX } from "./logback/patterns.ts";
 import { escapeAttribute, withChild, withLevel } from "./xml/edit.ts";
 import { parseXml } from "./xml/xml.ts";
 
-const xmlOf = (text) => parseXml({ file: "f", text }, saxes);
+const xmlOf = (text) => parseXml({ file: "f", text, encoding: { charset: "utf8" } }, saxes);
 
 test("any Log4j 2 or Logback pattern compiles and renders", () => {
   const fragments = fc.constantFrom(

@@ -18,6 +18,13 @@ export interface XmlElement {
 /** Only XML's five own entities are known. A DOCTYPE is passed over, so nothing is ever fetched or expanded. */
 export function parseXml(source: TextFile, { SaxesParser }: typeof import("saxes")): XmlElement {
   const { file, text } = source;
+  const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["']([^"']*)/.exec(text)?.[1] ?? "UTF-8";
+  if (
+    source.encoding.charset === "latin1" &&
+    !/^(?:utf|iso-8859-1$|latin-?1$|windows-1252$|(?:us-)?ascii$)/i.test(declared)
+  ) {
+    throw new ProblemError({ file, line: 1 }, `the encoding ${declared} cannot be read`, "Save the file as UTF-8");
+  }
   // People leave blank lines above the declaration, which XML forbids and which harm nothing.
   const skipped = text.length - text.trimStart().length;
   const parser = new SaxesParser();
