@@ -37,11 +37,11 @@ function redirect(filter, to) {
   };
 }
 
-function buildCore({ name }) {
+function buildCore(name, entry = "index", output = name) {
   return build({
     ...common,
-    entryPoints: [`packages/${name}/src/index.ts`],
-    outfile: path.join(dist, `${name}.js`),
+    entryPoints: [`packages/${name}/src/${entry}.ts`],
+    outfile: path.join(dist, `${output}.js`),
     external: Object.keys(dependencies),
     plugins: [redirect(/^@cruet\/[\w-]+$/, (imported) => `./${imported.slice("@cruet/".length)}.js`)],
   });
@@ -111,10 +111,13 @@ function buildTypes() {
 
 for (const folder of [dist, path.join(root, "system", "cruet")]) fs.rmSync(folder, { recursive: true, force: true });
 await Promise.all([
-  ...packages.map((workspace) => (workspace.bundle ? buildBundle(workspace) : buildCore(workspace))),
+  ...packages.map((workspace) => (workspace.bundle ? buildBundle(workspace) : buildCore(workspace.name))),
+  ...["register", "worker", "courier"].map((entry) => buildCore("launcher", entry, entry)),
   buildPublicModule("launcher", "index.js"),
   buildPublicModule("log-api", "log.js"),
 ]);
 buildTypes();
+// Only an ES module can hold the application back until the log is ready.
+fs.writeFileSync(path.join(dist, "register.mjs"), 'import { registered } from "./register.js";\nawait registered;\n');
 // Last, because prepare.mjs takes this file as the sign of a finished build.
 writeJson(path.join(dist, "package.json"), { type: "commonjs" });

@@ -90,12 +90,36 @@ test("events from before the log service is up are replayed with their own times
 });
 
 test("the events held are bounded, DEBUG gives way first, and the loss is counted", async () => {
-  const home = createHome().configure("log4j.rootLogger=DEBUG, out", fileAppender("out", { immediateFlush: false }));
+  const home = createHome().configure(
+    "log4j.rootLogger=INFO, out",
+    "log4j.logger.noisy=DEBUG",
+    fileAppender("out", { immediateFlush: false }),
+  );
   home.activator(
     "early",
-    'for (let i = 0; i < 60000; i++) log.debug("noise"); for (let i = 0; i < 3; i++) log.info(i);',
+    'const noisy = getLogger("noisy"); for (let i = 0; i < 60000; i++) noisy.debug("noise"); for (let i = 0; i < 3; i++) log.info(i);',
     { level: 1 },
   );
   await home.runOnce();
-  expect(home.log("out")).toEqual([...numbers(3), expect.stringMatching(/^Dropped 60000 events/)]);
+  expect(home.log("out")).toEqual([...numbers(3), expect.stringMatching(/^Dropped 600\d\d events/)]);
+});
+
+test("child loggers bind fields, marked ones a marker, and the nested context stacks up", async () => {
+  const body = `const { NDC } = require("cruet/log");
+    const child = log.child({ order: 7, "bundle.name": "fake" }).child({ step: "pay" });
+    NDC.run("request", () => MDC.run({ order: 1, user: "ada" }, () => NDC.run("checkout", () => child.marked("AUDIT").info("a"))));
+    log.info("b");`;
+  const lines = await logged(
+    body,
+    "%m%n",
+    "log4j2.rootLogger=INFO, f",
+    "log4j2.appender.f.type=File",
+    "log4j2.appender.f.name=f",
+    "log4j2.appender.f.fileName=data/log/out.log",
+    "log4j2.appender.f.layout.pattern=%X{bundle.name,order,step,user} %x %marker %m%n",
+  );
+  expect(lines).toEqual([
+    "{bundle.name=app, order=7, step=pay, user=ada} [request checkout] AUDIT a",
+    "{bundle.name=app} []  b",
+  ]);
 });

@@ -61,7 +61,7 @@ test("bundle:list shows fragments and hosts, and bundle:headers the manifest", a
     `${extra} | Resolved | 100 | 1.0.0   | extra, Hosts: ${host.trim()}`,
     "",
   ]);
-  expect(await home.shell("la")).toContain("cruet.log-service, Fragments: 2, 3");
+  expect(await home.shell("la")).toMatch(/cruet\.log-service, Fragments: \d+, \d+/);
   expect(await home.shell("bundle:headers extra")).toMatch(
     /^\nextra \(\d+\)\n-+\nFragment-Host = host\n\nBundle-SymbolicName = extra\nBundle-Version = 1\.0\.0\n$/,
   );

@@ -39,6 +39,6 @@ export class Diagnostics {
   }
 
   #log(bundle: typeof SYSTEM_BUNDLE, logger: string, level: "WARN" | "ERROR", message: string, error?: unknown): void {
-    if (this.#hub) new Origin(this.#hub, bundle).source(logger).emitIfEnabled(level, message, error);
+    if (this.#hub) new Origin(this.#hub, bundle).source(logger).write(level, message, error);
   }
 }

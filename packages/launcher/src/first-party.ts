@@ -1,4 +1,4 @@
-import type { ImpliedBundle } from "@cruet/runtime";
+import type { Bundle, CodeOwner, Framework, ImpliedBundle } from "@cruet/runtime";
 
 const PAX_LOGGING = ["api", "service", "log4j1", "log4j2", "logback"].map(
   (name) => `org.ops4j.pax.logging/pax-logging-${name}`,
@@ -8,9 +8,22 @@ export const LOG_SERVICE_LOCATION = "mvn:cruet/log-service";
 
 /** The bundles that ship with Cruet, and their default start levels. A home has each unless it says `= off`. */
 export const FIRST_PARTY: readonly ImpliedBundle[] = [
+  { group: "cruet", artifact: "log-bridges", level: 1 },
   { group: "cruet", artifact: "log-service", level: 8, replaces: PAX_LOGGING },
   { group: "cruet", artifact: "appender-async", level: 8 },
   { group: "cruet", artifact: "appender-sift", level: 8 },
   { group: "cruet", artifact: "shell", level: 30 },
   { group: "cruet", artifact: "log-commands", level: 30 },
 ];
+
+/** For a process that only routes events: the log, and the commands that steer it. */
+export function runsOnlyTheLog({ record }: Bundle): boolean {
+  return [LOG_SERVICE_LOCATION, "mvn:cruet/shell", "mvn:cruet/log-commands"].includes(record.location);
+}
+
+/** An appender's own output is never captured: that is where events end up, not where they come from. */
+export function isAppenderCode(framework: Framework, { bundle }: CodeOwner): boolean {
+  for (const { identity } of framework.bundleAt(LOG_SERVICE_LOCATION)?.fragments ?? [])
+    if (identity.id === bundle.id) return true;
+  return false;
+}

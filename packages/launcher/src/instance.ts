@@ -1,10 +1,11 @@
 import type { Socket } from "node:net";
-import { adoptHost, hubOf, type LogHub, STANDARD_ERROR } from "@cruet/log-api";
-import { HUB_SERVICE } from "@cruet/log-api/service-names";
+import { adoptHost, type Capture, hubOf, type LogEvent, type LogHub, STANDARD_ERROR } from "@cruet/log-api";
+import { CAPTURE_SERVICE, HUB_SERVICE } from "@cruet/log-api/service-names";
 import {
   answer,
   type ChannelHandler,
   type Clean,
+  type CodeOwner,
   Framework,
   type FrameworkOptions,
   type Home,
@@ -12,10 +13,11 @@ import {
   prepareDataFolder,
 } from "@cruet/runtime";
 import { CHANNEL_SERVICE } from "@cruet/runtime/service-names";
-import { errorMessage, printError } from "@cruet/toolkit";
+import { errorMessage, printError, warning } from "@cruet/toolkit";
+import { createCapture } from "./capture.ts";
 import type { Diagnostics } from "./diagnostics.ts";
-import { EVENT_CHANNEL, receiveEvents } from "./event-channel.ts";
-import { FIRST_PARTY } from "./first-party.ts";
+import { FIRST_PARTY, isAppenderCode } from "./first-party.ts";
+import { EVENT_CHANNEL, receiveEvents } from "./remote/event-channel.ts";
 
 export interface InstanceOptions {
   readonly home: Home;
@@ -24,6 +26,12 @@ export interface InstanceOptions {
   readonly runs?: FrameworkOptions["runs"];
   /** Whether the process ends when the container has stopped. */
   readonly endsProcess?: boolean;
+  /** Whether code outside the bundles is captured too, because there is no host whose code it could be. */
+  readonly ownsProcess?: boolean;
+  /** That of `cruet/register`, which is older than the container. */
+  readonly capture?: Capture;
+  /** Events that this process logged before it owned the home. */
+  readonly backlog?: () => readonly LogEvent[];
 }
 
 /** Calling this channel stops the container. The connection closes when it has stopped. */
@@ -44,13 +52,8 @@ export interface Instance {
 }
 
 /** Takes the home, or throws a HomeInUseError. No bundle runs until `boot`. */
-export async function createInstance({
-  home,
-  diagnostics,
-  clean = false,
-  runs,
-  endsProcess = false,
-}: InstanceOptions): Promise<Instance> {
+export async function createInstance(options: InstanceOptions): Promise<Instance> {
+  const { home, diagnostics, clean = false, runs, endsProcess = false, ownsProcess = false } = options;
   const callers = new Set<Socket>();
   let findChannel = async (_name: string): Promise<ChannelHandler | undefined> => undefined;
   const lock = await lockHome(home, (socket) => {
@@ -71,9 +74,17 @@ export async function createInstance({
 
   const hub = hubOf(home.data);
   hub.attach(undefined);
+  for (const event of options.backlog?.() ?? []) hub.publish(event);
   const releaseHost = adoptHost(hub);
   const events = receiveEvents(hub);
   framework.events.on("failure", diagnostics.bundleFailed);
+  const takes = (owner: CodeOwner | undefined) =>
+    owner ? owner.data === home.data && !isAppenderCode(framework, owner) : ownsProcess;
+  const warn = (message: string) => diagnostics.report(warning(undefined, message, "Use a version that it knows"));
+  framework.context.registerService(
+    CAPTURE_SERVICE,
+    options.capture ?? createCapture({ hub, takes, warn, isBridged: false }),
+  );
   framework.context.registerService(HUB_SERVICE, hub);
   framework.context.registerService(CHANNEL_SERVICE, events.handler, { channel: EVENT_CHANNEL });
 
@@ -96,7 +107,7 @@ export async function createInstance({
   const stopped = new Promise<void>((resolve) => {
     requestStop = resolve;
   }).then(async () => {
-    await events.finish();
+    events.finish();
     // A long queue must not eat into the time that the log service has to stop.
     await hub.flush();
     await framework.shutdown();

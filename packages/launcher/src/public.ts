@@ -3,6 +3,7 @@ export type {
   BundleActivator,
   BundleContext,
   BundleIdentity,
+  ServiceFactory,
   ServiceReference,
   ServiceRegistration,
   ServiceTracker,

@@ -12,18 +12,19 @@ const hubs = new Set<LogHub>();
  */
 export function flushOnSignals(hub: LogHub): () => void {
   if (hubs.size === 0) for (const signal of STOP_SIGNALS) process.prependListener(signal, onSignal);
+  // A process that ends by itself still has time for appenders whose flush is asynchronous.
+  const flush = () => void hub.flush();
+  process.once("beforeExit", flush);
   hubs.add(hub);
   return () => {
+    process.off("beforeExit", flush);
     hubs.delete(hub);
     if (hubs.size === 0) for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
   };
 }
 
 function onSignal(signal: NodeJS.Signals): void {
-  const flushNow = () => {
-    for (const hub of hubs) hub.flushNow();
-  };
-  flushNow();
+  for (const hub of hubs) hub.flushNow();
   // Some listeners, such as that of signal-exit, act only if they are alone, so this one steps aside.
   process.off(signal, onSignal);
   if (process.listenerCount(signal) > 0) {
@@ -33,7 +34,8 @@ function onSignal(signal: NodeJS.Signals): void {
     return;
   }
   void withTimeout<unknown>(Promise.all([...hubs].map((hub) => hub.flush())), GRACE_MS, () => {}).then(() => {
-    flushNow();
+    // The signal will end the process without an "exit" event.
+    for (const hub of hubs) hub.processIsExiting();
     process.kill(process.pid, signal);
   });
 }

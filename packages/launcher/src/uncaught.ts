@@ -6,5 +6,7 @@ import { errorMessage } from "@cruet/toolkit";
 export function logUncaughtError(hub: LogHub, error: unknown, origin: NodeJS.UncaughtExceptionOrigin): void {
   const bundle = ownerOfError(error)?.bundle ?? SYSTEM_BUNDLE;
   const what = origin === "unhandledRejection" ? "Unhandled rejection" : "Uncaught error";
-  new Origin(hub, bundle).source(bundle.symbolicName).emitIfEnabled("ERROR", `${what}: ${errorMessage(error)}`, error);
+  new Origin(hub, bundle)
+    .source(bundle.symbolicName)
+    .write("ERROR", `${what}: ${errorMessage(error)}`, typeof error === "string" ? undefined : error);
 }

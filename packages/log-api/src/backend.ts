@@ -11,9 +11,19 @@ export interface Route {
   deliver(event: LogEvent): void;
 }
 
+/** The routes as data: for each configured logger its name, threshold and wish for a location. The root's is "". */
+export interface RouteTable {
+  readonly loggers: readonly (readonly [name: string, threshold: number, wantsLocation: boolean])[];
+  readonly nameSeparators: string;
+  readonly annotatesFrames: boolean;
+}
+
 /** What the log service is to the loggers. */
 export interface LogBackend {
   route(logger: string): Route;
+  describeRoutes?(): RouteTable | undefined;
+  /** Whether the code that is running was called by an appender. */
+  isAppending?(): boolean;
   /** Resolves when every appender has written all that it holds now. */
   flush(): Promise<void>;
   /** Writes what can be written without waiting. If the process is exiting, the rest counts as failed. */

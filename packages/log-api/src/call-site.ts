@@ -1,6 +1,7 @@
 import { findSourceMap } from "node:module";
 import path from "node:path";
-import { type CodeOwner, codeOwnerOf, toPath } from "@cruet/runtime";
+import { type CodeOwner, toPath } from "@cruet/runtime";
+import { judge } from "./attribution.ts";
 import type { Location } from "./event.ts";
 
 // biome-ignore lint/complexity/noBannedTypes: this is the type that Error.captureStackTrace takes.
@@ -28,7 +29,7 @@ export function callingBundle(entry: EntryPoint): CodeOwner | undefined {
   // The direct caller nearly always settles it, and the cost of a capture grows with its depth.
   for (const limit of [1, 50]) {
     for (const site of callSites(entry, limit)) {
-      const owner = codeOwnerOf(site.getFileName() ?? "");
+      const { owner } = judge(site.getFileName());
       if (owner) return owner;
     }
   }
@@ -37,7 +38,8 @@ export function callingBundle(entry: EntryPoint): CodeOwner | undefined {
 
 /** The place that called `entry`. Outside a class, the module stands in for one. */
 export function callerLocation(entry: EntryPoint): Location | undefined {
-  const site = callSites(entry, 3).find((candidate) => candidate.getFileName());
+  const isCaller = (candidate: NodeJS.CallSite) => !judge(candidate.getFileName()).isPlumbing;
+  const site = callSites(entry, 1).find(isCaller) ?? callSites(entry, 20).find(isCaller);
   if (!site) return undefined;
   const generated = site.getFileName() ?? "";
   const line = site.getLineNumber() ?? 0;

@@ -1,9 +1,10 @@
 import { type BundleIdentity, SYSTEM_BUNDLE } from "@cruet/runtime";
-import type { LogBackend, Route } from "./backend.ts";
+import type { LogBackend, Route, RouteTable } from "./backend.ts";
 import type { LogEvent, Mdc } from "./event.ts";
 import { HeldEvents } from "./held-events.ts";
 import { STANDARD_ERROR } from "./last-resort.ts";
 import { RANK } from "./levels.ts";
+import { OPEN_TABLE } from "./route-table.ts";
 
 const MAX_SUBSCRIBERS = 250_000;
 const MAX_LOGGER_NAMES = 10_000;
@@ -23,6 +24,8 @@ export class LogHub implements LogBackend {
   #isExiting = false;
   readonly #held = new HeldEvents();
   readonly #subscribers = new Set<RouteSubscriber>();
+  readonly #listeners = new Set<() => void>();
+  readonly #collectors = new Set<() => void>();
   readonly #holding: Route = {
     threshold: RANK.ALL,
     wantsLocation: true,
@@ -74,6 +77,26 @@ export class LogHub implements LogBackend {
     return { threshold, wantsLocation, annotatesFrames, deliver };
   }
 
+  describeRoutes(): RouteTable {
+    return this.#backend?.describeRoutes?.() ?? OPEN_TABLE;
+  }
+
+  isAppending(): boolean {
+    return this.#backend?.isAppending?.() ?? false;
+  }
+
+  /** Calls `listener` each time that the routes change. Returns a way to stop. */
+  onRoutesChanged(listener: () => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  /** Has `collect` called before each flush, to bring in events that wait elsewhere. Returns a way to stop. */
+  beforeFlush(collect: () => void): () => void {
+    this.#collectors.add(collect);
+    return () => this.#collectors.delete(collect);
+  }
+
   /** Tells `subscriber`, once, when the routes next change. */
   subscribe(subscriber: RouteSubscriber): void {
     // Loggers that are made and dropped without end would otherwise stay reachable from here.
@@ -85,6 +108,7 @@ export class LogHub implements LogBackend {
     const subscribers = [...this.#subscribers];
     this.#subscribers.clear();
     for (const subscriber of subscribers) subscriber.forgetRoute();
+    for (const listener of this.#listeners) listener();
   }
 
   /** Takes a finished event, such as one from another process, through the level check and on its way. */
@@ -94,15 +118,19 @@ export class LogHub implements LogBackend {
   }
 
   async flush(): Promise<void> {
+    for (const collect of this.#collectors) collect();
     await this.#backend?.flush();
   }
 
   flushNow(): void {
+    for (const collect of this.#collectors) collect();
     this.#backend?.flushNow(this.#isExiting);
   }
 
   /** From here on there is no later: each event is flushed at once, so that other `exit` listeners can log. */
   processIsExiting(): void {
+    // While they can still be written together.
+    for (const collect of this.#collectors) collect();
     this.#isExiting = true;
     this.attach(this.#backend ?? STANDARD_ERROR);
     this.flushNow();

@@ -15,16 +15,11 @@ export function hubOf(dataFolder: string): LogHub {
 
 /** Sends the host's events to `hub`, until the returned function is called. */
 export function adoptHost(hub: LogHub): () => void {
-  const follower = {
-    forgetRoute() {
-      if (running.includes(hub)) hub.subscribe(follower);
-      hostHub.routesChanged();
-    },
-  };
+  const stopFollowing = hub.onRoutesChanged(() => hostHub.routesChanged());
   running.push(hub);
-  hub.subscribe(follower);
   hostHub.attach(hub);
   return () => {
+    stopFollowing();
     running.splice(running.indexOf(hub), 1);
     hostHub.attach(running.at(-1));
   };

@@ -10,6 +10,10 @@ export interface Logger {
   readonly warn: LogMethod;
   readonly error: LogMethod;
   readonly fatal: LogMethod;
+  /** The same logger, with `fields` in the MDC of each event. */
+  child(fields: Readonly<Record<string, unknown>>): Logger;
+  /** The same logger, with a marker on each event, which `%marker` prints and marker filters match. */
+  marked(marker: string): Logger;
   isTraceEnabled(): boolean;
   isDebugEnabled(): boolean;
   isInfoEnabled(): boolean;

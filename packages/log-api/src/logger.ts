@@ -1,6 +1,7 @@
 import { RANK } from "./levels.ts";
 import type { Logger } from "./logger-types.ts";
-import type { Source } from "./source.ts";
+import type { Binding, Source } from "./source.ts";
+import { describeValue } from "./values.ts";
 
 const { TRACE, DEBUG, INFO, WARN, ERROR, FATAL } = RANK;
 
@@ -8,27 +9,29 @@ const { TRACE, DEBUG, INFO, WARN, ERROR, FATAL } = RANK;
  * Closures, so that `promise.catch(log.error)` works. They are written out one by one because V8 then optimises each
  * level on its own, and a disabled call shrinks to a comparison.
  */
-export function createLogger(source: Source): Logger {
+export function createLogger(source: Source, binding: Binding): Logger {
   const logger: Logger = {
     name: source.name,
     trace(message, ...args) {
-      if (TRACE >= source.threshold) source.log("TRACE", TRACE, logger.trace, message, args);
+      if (TRACE >= source.threshold) source.log("TRACE", TRACE, binding, logger.trace, message, args);
     },
     debug(message, ...args) {
-      if (DEBUG >= source.threshold) source.log("DEBUG", DEBUG, logger.debug, message, args);
+      if (DEBUG >= source.threshold) source.log("DEBUG", DEBUG, binding, logger.debug, message, args);
     },
     info(message, ...args) {
-      if (INFO >= source.threshold) source.log("INFO", INFO, logger.info, message, args);
+      if (INFO >= source.threshold) source.log("INFO", INFO, binding, logger.info, message, args);
     },
     warn(message, ...args) {
-      if (WARN >= source.threshold) source.log("WARN", WARN, logger.warn, message, args);
+      if (WARN >= source.threshold) source.log("WARN", WARN, binding, logger.warn, message, args);
     },
     error(message, ...args) {
-      if (ERROR >= source.threshold) source.log("ERROR", ERROR, logger.error, message, args);
+      if (ERROR >= source.threshold) source.log("ERROR", ERROR, binding, logger.error, message, args);
     },
     fatal(message, ...args) {
-      if (FATAL >= source.threshold) source.log("FATAL", FATAL, logger.fatal, message, args);
+      if (FATAL >= source.threshold) source.log("FATAL", FATAL, binding, logger.fatal, message, args);
     },
+    child: (fields) => createLogger(source, source.withFields(fields, binding)),
+    marked: (marker) => createLogger(source, { mdc: binding.mdc, marker: describeValue(marker) }),
     isTraceEnabled: () => source.isEnabled(TRACE),
     isDebugEnabled: () => source.isEnabled(DEBUG),
     isInfoEnabled: () => source.isEnabled(INFO),

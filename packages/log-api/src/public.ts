@@ -6,4 +6,4 @@ export { flush } from "./flush.ts";
 export { getLogger } from "./get-logger.ts";
 export type { Level } from "./levels.ts";
 export type { Logger } from "./logger-types.ts";
-export { MDC } from "./mdc.ts";
+export { MDC, NDC } from "./mdc.ts";

@@ -6,3 +6,6 @@ export const APPENDER_NAME_PROPERTY = "org.ops4j.pax.logging.appender.name";
 
 /** An appender service with this property set to true is also given the events of the boot before it came. */
 export const REPLAY_PROPERTY = "cruet.log.replay";
+
+/** The container's Capture, for the bridges. */
+export const CAPTURE_SERVICE = "cruet.log.capture";

@@ -1,29 +1,42 @@
 import { errorMessage, printError } from "@cruet/toolkit";
 import type { Route } from "./backend.ts";
 import { callerLocation, type EntryPoint } from "./call-site.ts";
+import { currentScope, mdcIn, withValues } from "./context.ts";
 import type { LogEvent, Mdc } from "./event.ts";
 import type { LogHub } from "./hub.ts";
 import { type Level, RANK } from "./levels.ts";
-import { currentMdc } from "./mdc.ts";
 import { appendValues, formatMessage, limitLength } from "./message.ts";
-import { renderError } from "./stack-trace.ts";
+import { annotateTrace, renderError } from "./stack-trace.ts";
 import { describeValue, isError } from "./values.ts";
 
 type Draft = { -readonly [Key in keyof LogEvent]: LogEvent[Key] };
+
+/** What a logger adds to each of its events. */
+export interface Binding {
+  /** The bundle's own keys, over any fields. */
+  readonly mdc: Mdc;
+  readonly marker: string | undefined;
+}
+
+let threadName = "main";
+
+export function nameThisThread(name: string): void {
+  threadName = name;
+}
 
 /** One bundle's use of one logger name: where its calls become events. */
 export class Source {
   /** A call below this rank is over after one comparison. Zero also stands for "not known yet". */
   threshold = 0;
   readonly name: string;
+  readonly binding: Binding;
   readonly #hub: LogHub;
-  readonly #stamp: Mdc;
   #route: Route | undefined;
 
   constructor(hub: LogHub, name: string, stamp: Mdc) {
     this.#hub = hub;
     this.name = name;
-    this.#stamp = stamp;
+    this.binding = { mdc: stamp, marker: undefined };
     hub.noteLogger(name);
   }
 
@@ -36,8 +49,12 @@ export class Source {
     return rank >= this.threshold && rank >= (this.#route ?? this.#findRoute()).threshold;
   }
 
-  /** `entry` is the function that the user called; the caller's place is the frame below it. */
-  log(level: Level, rank: number, entry: EntryPoint, first: unknown, args: readonly unknown[]): void {
+  withFields(fields: object, { mdc, marker } = this.binding): Binding {
+    return { mdc: Object.freeze(Object.assign(withValues(mdc, fields), this.binding.mdc)), marker };
+  }
+
+  /** A call in SLF4J's style. `entry` is the function that the user called; the caller's place is the frame below it. */
+  log(level: Level, rank: number, binding: Binding, entry: EntryPoint, first: unknown, args: readonly unknown[]): void {
     try {
       if (rank < (this.#route ?? this.#findRoute()).threshold) return;
       const last = args.length > 0 ? args[args.length - 1] : first;
@@ -49,28 +66,38 @@ export class Source {
           : args.length > 0
             ? formatMessage(first, args, appendable)
             : first;
-      this.emit(level, limitLength(message), error, entry);
+      this.#emit(level, message, error, binding, entry);
     } catch (failure) {
       // Only the likes of a stack overflow get here.
       printError(`A log call of ${this.name} failed: ${errorMessage(failure)}`);
     }
   }
 
-  emitIfEnabled(level: Level, message: string, error?: unknown): void {
-    if (this.isEnabled(RANK[level])) this.emit(level, message, error, undefined);
+  /** A finished message. `error` is an Error, or the text of a stack trace. */
+  write(level: Level, message: string, error?: unknown, binding = this.binding, entry?: EntryPoint): void {
+    if (this.isEnabled(RANK[level])) this.#emit(level, message, error, binding, entry);
   }
 
-  emit(level: Level, message: string, error: unknown, entry: EntryPoint | undefined): void {
+  #emit(level: Level, message: string, error: unknown, binding: Binding, entry: EntryPoint | undefined): void {
     const route = this.#route ?? this.#findRoute();
+    const scope = currentScope();
+    const mdc = scope === undefined ? binding.mdc : mdcIn(scope, binding.mdc);
     const event: Draft = {
       time: Date.now(),
       level,
       logger: this.name,
-      thread: "main",
-      message,
-      mdc: currentMdc(this.#stamp),
+      thread: threadName,
+      message: limitLength(message),
+      mdc,
     };
-    if (error !== undefined) event.stack = limitLength(renderError(error, route.annotatesFrames));
+    if (error !== undefined) {
+      const annotate = route.annotatesFrames;
+      event.stack = limitLength(
+        typeof error === "string" ? annotateTrace(error, annotate) : renderError(error, annotate),
+      );
+    }
+    if (scope?.ndc !== undefined) event.ndc = scope.ndc;
+    if (binding.marker !== undefined) event.marker = binding.marker;
     if (route.wantsLocation && entry) event.location = callerLocation(entry);
     route.deliver(event);
   }

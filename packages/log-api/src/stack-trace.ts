@@ -1,6 +1,7 @@
 import { EOL } from "node:os";
 import path from "node:path";
 import { type CodeOwner, codeOwnerOf, installation, isInside, SYSTEM_BUNDLE, toPath } from "@cruet/runtime";
+import { judge } from "./attribution.ts";
 import { describeValue, isError } from "./values.ts";
 
 const MAX_ERRORS = 100;
@@ -49,6 +50,11 @@ export function renderError(error: unknown, annotate: boolean): string {
     lines.push("[the rest of this error cannot be printed]");
   }
   return lines.join(EOL);
+}
+
+/** For a trace that a library has already turned into text. */
+export function annotateTrace(trace: string, annotate: boolean): string {
+  return annotate ? trace.replace(/^\s+at .*$/gm, (frame) => frame + originOf(frame)) : trace;
 }
 
 function read(error: Error, key: string): unknown {
@@ -102,7 +108,7 @@ function sharedTail(frames: readonly string[], enclosing: readonly string[]): nu
 /** The first bundle whose code is in an error's stack trace. */
 export function ownerOfError(error: unknown): CodeOwner | undefined {
   const frames = isError(error) ? splitStack(error).frames : [];
-  return frames.map((frame) => codeOwnerOf(fileOfFrame(frame) ?? "")).find((owner) => owner !== undefined);
+  return frames.map((frame) => judge(fileOfFrame(frame)).owner).find((owner) => owner !== undefined);
 }
 
 function fileOfFrame(frame: string): string | undefined {
@@ -117,6 +123,7 @@ function originOf(frame: string): string {
   if (file === undefined)
     return /\((?:<anonymous>|native|index \d+)\)$/.test(frame) ? `[:${process.versions.node}]` : "";
   if (file.startsWith("node:")) return `[:${process.versions.node}]`;
-  const bundle = codeOwnerOf(file)?.bundle ?? (isInside(OWN_CODE, toPath(file)) ? SYSTEM_BUNDLE : undefined);
+  const bundle =
+    (codeOwnerOf(file) ?? judge(file).owner)?.bundle ?? (isInside(OWN_CODE, toPath(file)) ? SYSTEM_BUNDLE : undefined);
   return bundle ? `[${bundle.id}:${bundle.symbolicName}:${bundle.version}]` : "";
 }

@@ -1,5 +1,6 @@
 import path from "node:path";
 import { RANK } from "@cruet/log-api/levels";
+import { lineage } from "@cruet/log-api/logger-names";
 import type { Checker } from "@cruet/runtime";
 import { describePosition, maskText } from "@cruet/toolkit";
 import type { Assembly } from "./config/assembly.ts";
@@ -8,7 +9,6 @@ import { type AppenderRef, ROOT } from "./config/model.ts";
 import { Plugins } from "./config/plugins.ts";
 import { readConfiguration } from "./config/reading.ts";
 import { Engine } from "./engine.ts";
-import { lineage } from "./routing/hierarchy.ts";
 
 /** Builds the configuration as a boot would, and opens nothing. */
 export const check: Checker = (framework, self, explained) => {

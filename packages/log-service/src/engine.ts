@@ -1,4 +1,4 @@
-import type { LogBackend, LogEvent, Route } from "@cruet/log-api";
+import type { LogBackend, LogEvent, Route, RouteTable } from "@cruet/log-api";
 import { printEvent } from "@cruet/log-api/last-resort";
 import { RANK } from "@cruet/log-api/levels";
 import { type Report, warning } from "@cruet/toolkit";
@@ -71,6 +71,14 @@ export class Engine implements LogBackend {
 
   route(logger: string): Route {
     return this.#assembly?.hierarchy.route(logger) ?? NOWHERE;
+  }
+
+  describeRoutes(): RouteTable | undefined {
+    return this.#assembly?.hierarchy.describe();
+  }
+
+  isAppending(): boolean {
+    return this.#surroundings.echoes.isInsideAppender;
   }
 
   async flush(): Promise<void> {

@@ -1,3 +1,4 @@
+import { lineage } from "@cruet/log-api/logger-names";
 import { maskText } from "@cruet/toolkit";
 import { ROOT } from "./config/model.ts";
 import type { Configurator } from "./configurator.ts";
@@ -6,7 +7,6 @@ import { ENHANCED_SYNTAX } from "./dialects/log4j1/patterns.ts";
 import type { Engine } from "./engine.ts";
 import { layoutOf } from "./pattern/layout.ts";
 import { parsePattern } from "./pattern/parse.ts";
-import { lineage } from "./routing/hierarchy.ts";
 
 export function createLogControl(configurator: Configurator, engine: Engine): LogControl {
   function describe(name: string, { config, dialect } = configurator.inForce): LoggerLevel {

@@ -16,6 +16,13 @@ export interface BundleActivator {
 
 export type ServiceProperties = Readonly<Record<string, unknown>>;
 
+/** Registered with `"service.scope": "bundle"`, it makes one instance for each bundle that asks for the service. */
+export interface ServiceFactory<Service = unknown> {
+  getService(bundle: BundleIdentity): Service;
+  /** Called when that bundle stops, or the service goes. */
+  ungetService?(bundle: BundleIdentity, service: Service): void;
+}
+
 export interface ServiceRegistration {
   setProperties(properties: ServiceProperties): void;
   /** Safe to call twice. */

@@ -94,6 +94,10 @@ export class Framework {
     return this.#installed.all();
   }
 
+  bundleAt(location: string): Bundle | undefined {
+    return this.#installed.at(location);
+  }
+
   /** Why each bundle that should be running is not. */
   failures(): BundleFailure[] {
     return [...this.#notInstalled.values(), ...this.bundles().flatMap(({ failure }) => failure ?? [])];

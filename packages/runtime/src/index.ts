@@ -1,7 +1,7 @@
 export type * from "./api.ts";
 export { type Bundle, type BundleEvent, type BundleFailure, describeBundle } from "./bundles/bundle.ts";
-export { type CodeOwner, codeOwnerOf, toPath } from "./bundles/code-owners.ts";
-export type { Configuration, Configurations } from "./configuration/configurations.ts";
+export { type CodeOwner, codeOwnerOf, codeOwners, registerCodeOwner, toPath } from "./bundles/code-owners.ts";
+export { type Configuration, Configurations } from "./configuration/configurations.ts";
 export { type Checker, Framework, type FrameworkOptions } from "./framework.ts";
 export { type Clean, hasKnownFormat, OUTPUT_FILE, prepareDataFolder } from "./home/data-folder.ts";
 export { type Home, type HomeOptions, homeFolder, openHome } from "./home/home.ts";

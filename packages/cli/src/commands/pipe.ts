@@ -1,10 +1,9 @@
-import { Diagnostics, STOP_SIGNALS } from "@cruet/launcher";
-import { eventOfLine } from "@cruet/log-api";
+import { Diagnostics, HomeLink, runsOnlyTheLog, STOP_SIGNALS } from "@cruet/launcher";
+import { eventOfLine, hostHub } from "@cruet/log-api";
 import { openHome } from "@cruet/runtime";
 import { errorCode } from "@cruet/toolkit";
 import { type CliCommand, HOME_OPTIONS, homeOptionsOf } from "../command.ts";
-import { Destination } from "../pipe/destination.ts";
-import { readLines } from "../pipe/lines.ts";
+import { readLines } from "../input-lines.ts";
 
 /** Ctrl-C reaches the whole of `app | cruet pipe`, and the application's last words are worth waiting for. */
 const LAST_WORDS_MS = 1000;
@@ -17,18 +16,26 @@ export const pipe: CliCommand = {
   async run(line) {
     const stopReading = () => void process.stdin.destroy();
     const diagnostics = new Diagnostics();
-    const destination = new Destination(openHome(homeOptionsOf(line), diagnostics.report), diagnostics, stopReading);
+    const link = new HomeLink({
+      home: openHome(homeOptionsOf(line), diagnostics.report),
+      diagnostics,
+      runs: runsOnlyTheLog,
+      endsProcess: true,
+      onOwner: ({ stopped }) => void stopped.then(stopReading),
+    });
     for (const signal of STOP_SIGNALS) process.once(signal, () => setTimeout(stopReading, LAST_WORDS_MS));
 
-    await destination.open();
+    await link.open();
     try {
       for await (const lines of readLines(process.stdin)) {
-        await destination.write(lines.filter((text) => text.trim() !== "").map((text) => eventOfLine(text, "stdin")));
+        for (const text of lines) if (text.trim() !== "") hostHub.publish(eventOfLine(text, "stdin"));
+        // This keeps a fast writer from outrunning a slow appender.
+        await hostHub.flush();
       }
     } catch (error) {
       if (errorCode(error) !== "ERR_STREAM_PREMATURE_CLOSE") throw error;
     } finally {
-      await destination.close();
+      await link.close();
     }
     return 0;
   },

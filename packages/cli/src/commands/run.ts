@@ -20,7 +20,13 @@ export const run: CliCommand = {
     const tellStarter = connectToStarter();
     const diagnostics = new Diagnostics();
     const home = openHome(homeOptionsOf(line), diagnostics.report);
-    const instance = await createInstance({ home, diagnostics, clean: cleanOf(line), endsProcess: true });
+    const instance = await createInstance({
+      home,
+      diagnostics,
+      clean: cleanOf(line),
+      endsProcess: true,
+      ownsProcess: true,
+    });
     diagnostics.logTo(instance.hub);
     process.on("uncaughtException", (error, origin) => logUncaughtError(instance.hub, error, origin));
 

@@ -18,6 +18,10 @@ export class Echoes {
   #asyncCause: AsyncLocalStorage<Cause> | undefined;
   #causes: WeakMap<LogEvent, ReadonlySet<object>> | undefined;
 
+  get isInsideAppender(): boolean {
+    return this.appender !== undefined || this.#asyncCause?.getStore() !== undefined;
+  }
+
   /** Runs work that may go on after it has returned. */
   following<Result>(appender: object, event: LogEvent | undefined, work: () => Result): Result {
     this.#asyncCause ??= new AsyncLocalStorage();

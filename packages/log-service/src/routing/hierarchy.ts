@@ -1,6 +1,6 @@
-import type { LogEvent, Route } from "@cruet/log-api";
+import type { LogEvent, Route, RouteTable } from "@cruet/log-api";
 import { RANK, type Threshold } from "@cruet/log-api/levels";
-import { ROOT } from "../config/model.ts";
+import { lineage } from "@cruet/log-api/logger-names";
 import type { Echoes } from "./echoes.ts";
 import { type Decide, follow, type Gate, type Link } from "./link.ts";
 
@@ -24,15 +24,6 @@ export interface HierarchyParts {
   readonly echoes: Echoes;
 }
 
-/** A name, then each shorter name that it inherits from, down to ROOT. */
-export function lineage(name: string, separators: string): string[] {
-  const names = [name];
-  for (let index = name.length - 1; index > 0; index--) {
-    if (separators.includes(name.charAt(index))) names.push(name.slice(0, index));
-  }
-  return name === ROOT ? names : [...names, ROOT];
-}
-
 /** The configured loggers. A route is worked out once for each, and all loggers below one share its route. */
 export class Hierarchy {
   readonly #parts: HierarchyParts;
@@ -47,6 +38,14 @@ export class Hierarchy {
     const route = this.#routes.get(nodes[0]) ?? this.#createRoute(nodes);
     this.#routes.set(nodes[0], route);
     return route;
+  }
+
+  describe(): RouteTable {
+    const { loggers, nameSeparators, annotatesFrames } = this.#parts;
+    const rows = [...loggers.keys()].map(
+      (name) => [name, this.route(name).threshold, this.route(name).wantsLocation] as const,
+    );
+    return { loggers: rows, nameSeparators, annotatesFrames };
   }
 
   /** Every way out for a logger's events. */

@@ -34,3 +34,7 @@ export function toPath(fileOrUrl: string): string {
     return fileOrUrl;
   }
 }
+
+export function codeOwners(): CodeOwner[] {
+  return [...owners.values()];
+}

@@ -27,7 +27,6 @@ export interface OwnedContext {
 export function createContext(bundle: BundleIdentity, surroundings: Surroundings): OwnedContext {
   const { home, services, configurations, report, blame } = surroundings;
   const cleanUps = new Set<() => unknown>();
-  const used = new Set<RegisteredService>();
   let container: DependencyContainer | undefined;
   let isValid = true;
 
@@ -43,9 +42,7 @@ export function createContext(bundle: BundleIdentity, surroundings: Surroundings
   }
 
   function use<Service>(entry: RegisteredService): Service {
-    used.add(entry);
-    entry.users.add(bundle);
-    return entry.service as Service;
+    return services.use(entry, bundle).service as Service;
   }
 
   const context: BundleContext = {
@@ -122,8 +119,7 @@ export function createContext(bundle: BundleIdentity, surroundings: Surroundings
         await run(cleanUp).catch((error) => blame(bundle, "clean up", error));
     }
     isValid = false;
-    for (const entry of used) entry.users.delete(bundle);
-    used.clear();
+    services.release(bundle);
   }
 
   return { context, dispose };

@@ -1,5 +1,6 @@
 import type {
   BundleIdentity,
+  ServiceFactory,
   ServiceProperties,
   ServiceReference,
   ServiceRegistration,
@@ -18,8 +19,8 @@ export interface RegisteredService extends ServiceReference {
   readonly id: number;
   readonly names: readonly string[];
   properties: ServiceProperties;
-  /** The bundles that have asked for the service. */
-  readonly users: Set<BundleIdentity>;
+  /** The bundles that have asked for the service, each with the reference that it got. */
+  readonly users: Map<BundleIdentity, ServiceReference>;
 }
 
 interface Subscription {
@@ -40,6 +41,7 @@ export class ServiceRegistry {
   // Both by service name, so that the cost of a change does not grow with unrelated services.
   readonly #services = new Map<string, Set<RegisteredService>>();
   readonly #subscriptions = new Map<string, Set<Subscription>>();
+  readonly #used = new Map<BundleIdentity, Set<RegisteredService>>();
   #nextId = 1;
 
   constructor(observer: RegistryObserver) {
@@ -58,7 +60,7 @@ export class ServiceRegistry {
     if (service === undefined || service === null) throw new TypeError(`The service "${names[0]}" is ${service}`);
     const id = this.#nextId++;
     const fixed = { objectClass: Object.freeze([...names]), "service.id": id, "service.bundleid": bundle.id };
-    const entry: RegisteredService = { id, names, service, bundle, properties: merge(given, fixed), users: new Set() };
+    const entry: RegisteredService = { id, names, service, bundle, properties: merge(given, fixed), users: new Map() };
     const keys = [...names, ANY_SERVICE];
     for (const key of keys) addTo(this.#services, key, entry);
     this.#announce("REGISTERED", entry);
@@ -73,6 +75,7 @@ export class ServiceRegistry {
         if (!this.#isRegistered(entry)) return;
         for (const key of keys) removeFrom(this.#services, key, entry);
         this.#announce("UNREGISTERING", entry);
+        for (const user of [...entry.users.keys()]) this.#unget(entry, user);
       },
     };
   }
@@ -89,6 +92,34 @@ export class ServiceRegistry {
     addTo(this.#subscriptions, name, subscription);
     for (const entry of this.find(name)) this.#update(subscription, entry);
     return () => removeFrom(this.#subscriptions, name, subscription);
+  }
+
+  use(entry: RegisteredService, user: BundleIdentity): ServiceReference {
+    const known = entry.users.get(user);
+    if (known) return known;
+    const factory = factoryOf(entry);
+    const reference = factory
+      ? Object.create(entry, { service: { value: factory.getService(user), enumerable: true } })
+      : entry;
+    entry.users.set(user, reference);
+    addTo(this.#used, user, entry);
+    return reference;
+  }
+
+  /** Ends a bundle's use of every service. */
+  release(user: BundleIdentity): void {
+    for (const entry of [...(this.#used.get(user) ?? [])]) this.#unget(entry, user);
+  }
+
+  #unget(entry: RegisteredService, user: BundleIdentity): void {
+    const reference = entry.users.get(user);
+    entry.users.delete(user);
+    removeFrom(this.#used, user, entry);
+    try {
+      factoryOf(entry)?.ungetService?.(user, reference?.service);
+    } catch (error) {
+      this.#observer.trackerFailed(entry.bundle, error);
+    }
   }
 
   #isRegistered(entry: RegisteredService): boolean {
@@ -108,16 +139,20 @@ export class ServiceRegistry {
     try {
       if (belongs) {
         tracked.add(entry);
-        entry.users.add(user);
-        tracker.added?.(entry);
+        const reference = this.use(entry, user);
+        tracker.added?.(reference);
       } else {
         tracked.delete(entry);
-        tracker.removed?.(entry);
+        tracker.removed?.(entry.users.get(user) ?? entry);
       }
     } catch (error) {
       this.#observer.trackerFailed(user, error);
     }
   }
+}
+
+function factoryOf({ properties, service }: RegisteredService): ServiceFactory | undefined {
+  return propertyOf(properties, "service.scope") === "bundle" ? (service as ServiceFactory) : undefined;
 }
 
 function compile(filter: string | undefined): PropertyFilter {
@@ -137,11 +172,11 @@ function merge(given: ServiceProperties, fixed: ServiceProperties): ServicePrope
   return Object.freeze({ ...Object.fromEntries(own), ...fixed });
 }
 
-function addTo<Value>(groups: Map<string, Set<Value>>, key: string, value: Value): void {
+function addTo<Key, Value>(groups: Map<Key, Set<Value>>, key: Key, value: Value): void {
   groups.set(key, (groups.get(key) ?? new Set<Value>()).add(value));
 }
 
-function removeFrom<Value>(groups: Map<string, Set<Value>>, key: string, value: Value): void {
+function removeFrom<Key, Value>(groups: Map<Key, Set<Value>>, key: Key, value: Value): void {
   const group = groups.get(key);
   if (group?.delete(value) && group.size === 0) groups.delete(key);
 }

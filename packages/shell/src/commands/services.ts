@@ -41,7 +41,7 @@ export function serviceList({ services }: Framework): Command {
           const lines = maskEntries(entries.map(([key, value]) => [key, describe(value)])).map(
             ([key, value]) => ` ${key} = ${value}\n`,
           );
-          const usedBy = users.size > 0 ? `Used by: \n${[...users].map(titleOf).join("")}` : "";
+          const usedBy = users.size > 0 ? `Used by: \n${[...users.keys()].map(titleOf).join("")}` : "";
           return `${underlined(`[${names.join(", ")}]`)}${lines.sort().join("")}Provided by : \n${titleOf(bundle)}${usedBy}\n`;
         });
       return showControls(sections.join(""));

@@ -1,8 +1,8 @@
 import type { RewritePolicy } from "@cruet/log-api";
+import { lineage } from "@cruet/log-api/logger-names";
 import { fallBack, reportOnce } from "../../components/error-handlers.ts";
 import type { ClassTable, Dialect } from "../../config/dialect.ts";
 import { as } from "../../config/options.ts";
-import { lineage } from "../../routing/hierarchy.ts";
 import { APPENDERS } from "./appenders.ts";
 import { FILTERS } from "./filters.ts";
 import { LAYOUTS } from "./layouts.ts";

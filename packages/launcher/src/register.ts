@@ -1,0 +1,76 @@
+// The module `cruet/register`: puts the application that it is imported before under the central log of CRUET_HOME.
+import { isMainThread } from "node:worker_threads";
+import {
+  createCapture,
+  Diagnostics,
+  flushOnSignals,
+  HomeLink,
+  type Instance,
+  isAppenderCode,
+  logUncaughtError,
+} from "@cruet/launcher";
+import { creditPackages, hostHub } from "@cruet/log-api";
+import { BRIDGES_PID, Bridges, enabledBridges } from "@cruet/log-bridges/bridges";
+import { Configurations, openHome } from "@cruet/runtime";
+import { errorMessage, mistake, printError, problemOf, warning, withTimeout } from "@cruet/toolkit";
+
+/** The owner may be a parent that is blocked, waiting for this very process. */
+const PATIENCE_MS = 3000;
+
+async function register(): Promise<void> {
+  const diagnostics = new Diagnostics();
+  const home = openHome({}, diagnostics.report);
+  // A child may be started in another folder.
+  process.env.CRUET_HOME = home.root;
+  creditPackages();
+  diagnostics.logTo(hostHub);
+
+  let own: Instance | undefined;
+  const capture = createCapture({
+    hub: hostHub,
+    isBridged: true,
+    takes: (owner) => !(own && owner && isAppenderCode(own.framework, owner)),
+    warn: (message) => diagnostics.report(warning(undefined, message, "Use a version that it knows")),
+  });
+  const [bridges, configurations] = [new Bridges(), new Configurations(home)];
+  const applyBridges = () => {
+    let values = {};
+    try {
+      values = configurations.read(BRIDGES_PID).values;
+    } catch (error) {
+      diagnostics.report(problemOf(error));
+    }
+    bridges.set(
+      capture,
+      enabledBridges(values, (key, cause, fix) =>
+        diagnostics.report(mistake(configurations.positionOf(BRIDGES_PID, key), cause, fix)),
+      ),
+    );
+  };
+  configurations.watchFile(configurations.fileOf(BRIDGES_PID), applyBridges);
+  applyBridges();
+
+  const link = new HomeLink({
+    home,
+    diagnostics,
+    endsProcess: true,
+    capture,
+    onOwner(instance) {
+      own = instance;
+      // `cruet stop` is meant for the application.
+      void instance.stopped.then(() => process.kill(process.pid, "SIGTERM"));
+    },
+  });
+  flushOnSignals(hostHub);
+  process.on("uncaughtExceptionMonitor", (error, origin) => logUncaughtError(hostHub, error, origin));
+  const opened = link.open();
+  await withTimeout<unknown>(opened, PATIENCE_MS, () => (own ? opened : undefined));
+}
+
+// A worker inherits the flag, and has been connected to its parent already.
+export const registered: Promise<void> = isMainThread
+  ? register().catch((error) => {
+      printError(`cruet/register: ${errorMessage(error)}`);
+      process.exit(1);
+    })
+  : Promise.resolve();

@@ -1,0 +1,94 @@
+import type { Capture } from "@cruet/log-api";
+import type { ConfigurationValues } from "@cruet/runtime";
+import { didYouMean } from "@cruet/toolkit";
+import type { Bridging } from "./bridge.ts";
+import { bridgeConsole } from "./console.ts";
+import { bunyan } from "./libraries/bunyan.ts";
+import { debug } from "./libraries/debug.ts";
+import { log4js } from "./libraries/log4js.ts";
+import { loglevel } from "./libraries/loglevel.ts";
+import { pino } from "./libraries/pino.ts";
+import { pinoPretty } from "./libraries/pino-destinations.ts";
+import { winston } from "./libraries/winston.ts";
+import { bridgeLibrary } from "./library-loader.ts";
+
+export const BRIDGES_PID = "cruet.log.bridges";
+
+const LIBRARIES = [pino, pinoPretty, winston, bunyan, log4js, debug, loglevel];
+const NAMES = ["console", ...LIBRARIES.flatMap(({ packageName, partOf }) => (partOf ? [] : [packageName])), "workers"];
+
+/** The bridges that `etc/cruet.log.bridges.cfg` leaves on. */
+export function enabledBridges(
+  values: ConfigurationValues,
+  complain: (key: string, cause: string, fix: string) => void,
+): string[] {
+  const settings = new Map(
+    Object.entries(values).map(([key, value]) => [key.toLowerCase(), value.trim().toLowerCase()]),
+  );
+  for (const key of Object.keys(values)) {
+    if (!NAMES.includes(key.toLowerCase())) complain(key, `"${key}" is not a bridge`, didYouMean(key, NAMES));
+    else if (!/^(?:true|false|on|off)$/.test(settings.get(key.toLowerCase()) ?? ""))
+      complain(key, `"${values[key]}" is neither true nor false`, "Write true or false");
+  }
+  return NAMES.filter((name) => !/^(?:false|off)$/.test(settings.get(name) ?? ""));
+}
+
+/** One bridge, and all that it has changed. It can be turned on again, and the loggers that it knew are then its again. */
+class Switch implements Bridging {
+  isOn = false;
+  capture: Capture;
+  // Weak, so that a library goes when the bundle that brought it does.
+  #undos = new WeakMap<object, (() => void)[]>();
+  #holders: WeakRef<object>[] = [];
+
+  constructor(capture: Capture) {
+    this.capture = capture;
+  }
+
+  readonly replace: Bridging["replace"] = (holder, key, wrap) => {
+    const [original, wasOwn] = [holder[key], Object.hasOwn(holder, key)];
+    const wrapper = wrap(original);
+    holder[key] = wrapper;
+    this.onRemove(() => {
+      // If someone has wrapped it in turn, ours must stay underneath, where it now only passes calls on.
+      if (holder[key] !== wrapper) return;
+      if (wasOwn) holder[key] = original;
+      else delete holder[key];
+    }, holder);
+  };
+
+  onRemove(undo: () => void, holder: object = this): void {
+    const known = this.#undos.get(holder);
+    if (!known) this.#holders = [...this.#holders.filter((reference) => reference.deref()), new WeakRef(holder)];
+    this.#undos.set(holder, [undo, ...(known ?? [])]);
+  }
+
+  turnOff(): void {
+    const undos = this.#holders.reverse().flatMap((reference) => this.#undos.get(reference.deref() ?? {}) ?? []);
+    [this.isOn, this.#undos, this.#holders] = [false, new WeakMap(), []];
+    for (const undo of undos) undo();
+  }
+}
+
+export class Bridges {
+  readonly #switches = new Map<string, Switch>();
+  #enabled: readonly string[] = [];
+
+  /** Turns on the named bridges, and turns off the rest. */
+  set(capture: Capture, enabled: readonly string[]): void {
+    // Workers are told which bridges are on when they start, so that one begins anew with every change.
+    for (const name of this.#enabled)
+      if (!enabled.includes(name) || name === "workers") this.#switches.get(name)?.turnOff();
+    this.#enabled = enabled;
+    for (const name of enabled) {
+      const bridging = this.#switches.get(name) ?? new Switch(capture);
+      this.#switches.set(name, bridging);
+      if (bridging.isOn) continue;
+      Object.assign(bridging, { isOn: true, capture });
+      if (name === "console") bridgeConsole(bridging);
+      if (name === "workers") bridging.onRemove(capture.followWorkers(enabled));
+      for (const library of LIBRARIES)
+        if ((library.partOf ?? library.packageName) === name) bridgeLibrary(library, bridging);
+    }
+  }
+}

@@ -1,0 +1,92 @@
+import type { Level, Origin, Source } from "@cruet/log-api";
+import { RANK } from "@cruet/log-api/levels";
+import type { LibraryBridge } from "../bridge.ts";
+import { formatCall, nameIn } from "../fields.ts";
+
+type Method = (...args: unknown[]) => void;
+type MethodFactory = (method: string, level: number, name: unknown) => Method;
+
+interface Logger {
+  readonly name: unknown;
+  methodFactory: MethodFactory;
+  getLevel(): number;
+}
+
+interface Loglevel extends Logger {
+  getLogger(name: unknown): Logger;
+}
+
+const LEVELS: Readonly<Record<string, Level>> = {
+  trace: "TRACE",
+  debug: "DEBUG",
+  log: "DEBUG",
+  info: "INFO",
+  warn: "WARN",
+  error: "ERROR",
+};
+
+export const loglevel: LibraryBridge = {
+  packageName: "loglevel",
+  mainFile: "lib/loglevel.js",
+  majors: [1, 1],
+
+  wrap(root: Loglevel, bridging, { file }) {
+    const { capture, replace } = bridging;
+    const known = new WeakSet<Logger>();
+    let current: { source: Source; entry: Method } | undefined;
+
+    // Plugins wrap this factory, so they run before we see the call.
+    replace(root, "methodFactory", (original) => (method, ...rest) => {
+      const print = original(method, ...rest);
+      return (...args) => {
+        if (!current) return print(...args);
+        const { message, error } = formatCall(args);
+        current.source.write(LEVELS[method] ?? "INFO", message, error, current.source.binding, current.entry);
+      };
+    });
+
+    /** loglevel assigns its methods anew whenever its level is set. What it assigns is kept for calls that are not ours. */
+    function takeOver(logger: Logger, maker: Origin | undefined): void {
+      known.add(logger);
+      for (const [name, level] of Object.entries(LEVELS)) {
+        let own: Method = Reflect.get(logger, name);
+        let built: { factory: MethodFactory; method: Method } | undefined;
+        const entry: Method = (...args) => {
+          const source = bridging.isOn ? (maker ?? capture.callerOf(entry))?.source(nameIn(logger.name)) : undefined;
+          if (!source) return own(...args);
+          if (!source.isEnabled(RANK[level])) return;
+          const factory = logger.methodFactory;
+          if (built?.factory !== factory)
+            built = { factory, method: factory(level.toLowerCase(), logger.getLevel(), logger.name) };
+          const outer = current;
+          current = { source, entry };
+          try {
+            built.method(...args);
+          } finally {
+            current = outer;
+          }
+        };
+        const set = (method: Method) => {
+          // `log` is assigned a copy of `debug`, which would be our own.
+          own = name === "log" ? (...args) => Reflect.get(logger, "debug")(...args) : method;
+        };
+        Object.defineProperty(logger, name, { get: () => entry, set, configurable: true, enumerable: true });
+        bridging.onRemove(() => void Object.defineProperty(logger, name, { value: own, writable: true }), logger);
+      }
+    }
+
+    // In a shared copy, the root logger belongs to whoever calls it.
+    takeOver(root, capture.ownerOf(file));
+    replace(
+      root,
+      "getLogger",
+      (original) =>
+        function getLogger(name) {
+          const logger = original(name);
+          const maker = known.has(logger) || !bridging.isOn ? undefined : capture.callerOf(getLogger);
+          if (maker) takeOver(logger, maker);
+          return logger;
+        },
+    );
+  },
+};

@@ -1,0 +1,194 @@
+import type { Binding, Level, Origin, Source } from "@cruet/log-api";
+import { RANK } from "@cruet/log-api/levels";
+import { levelOfRecord } from "@cruet/log-api/records";
+import type { Bridging, LibraryBridge } from "../bridge.ts";
+import { type Fields, nameIn, splitRecord } from "../fields.ts";
+import { withoutColor } from "../terminal.ts";
+import { wrapFactory } from "../wrap-factory.ts";
+import { leadsElsewhere, type Stream, type Transport, transportWithoutTerminal } from "./pino-destinations.ts";
+
+type Method = (this: Logger, ...args: unknown[]) => unknown;
+type Options = Fields & {
+  transport?: Transport;
+  writable?: unknown;
+  formatters?: Fields;
+  hooks?: Fields;
+  serializers?: Fields;
+};
+
+/** pino keeps its insides under symbols, and publishes those. */
+interface Logger {
+  // biome-ignore lint/suspicious/noExplicitAny: see above.
+  [key: symbol | string]: any;
+  levels: { values: Record<string, number> };
+}
+
+interface Pino {
+  (options?: Options | Stream | string, stream?: Stream | string): Logger;
+  transport(options: Transport): Stream;
+  symbols: Record<"setLevelSym" | "levelValSym" | "writeSym" | "streamSym" | "chindingsSym", symbol>;
+}
+
+/** What we know of a logger. A child inherits its parent's, through its prototype, until that no longer fits. */
+interface State {
+  readonly source: Source;
+  /** Whether nothing but pino's own formatting stands between a message and the line. */
+  readonly isPlain: boolean;
+  bindingsText?: string;
+  binding?: Binding;
+}
+
+const STATE = Symbol("cruet.state");
+
+export const pino: LibraryBridge = {
+  packageName: "pino",
+  mainFile: "pino.js",
+  majors: [8, 10],
+
+  wrap(factory: Pino, bridging) {
+    bridging.replace(
+      factory,
+      "transport",
+      (original) =>
+        function transport(options) {
+          if (!bridging.isOn || !bridging.capture.callerOf(transport)) return original(options);
+          const rest = transportWithoutTerminal(options);
+          return rest ? original(rest) : process.stdout;
+        },
+    );
+
+    return wrapFactory(factory, (args, entry) => {
+      const origin = bridging.isOn ? bridging.capture.callerOf(entry) : undefined;
+      if (!origin) return factory(...args);
+      const [first, stream] = args;
+      const options = typeof first === "object" && first !== null && !("write" in first) ? first : {};
+      const logger = options.transport
+        ? factory({ ...options, transport: transportWithoutTerminal(options.transport) }, stream)
+        : factory(...args);
+      capture(logger, factory.symbols, options, origin, bridging);
+      return logger;
+    });
+  },
+};
+
+/** The logger's own level goes on ruling its own destination. A method runs if that or the central level wants it. */
+function capture(root: Logger, symbols: Pino["symbols"], options: Options, origin: Origin, bridging: Bridging): void {
+  const { setLevelSym, levelValSym, writeSym, streamSym, chindingsSym } = symbols;
+  const { [setLevelSym]: setLevel, [writeSym]: write, [streamSym]: stream, child, isLevelEnabled } = root;
+  const hasOwnDestination = leadsElsewhere(stream, bridging);
+  const messageKey = nameIn(options.messageKey) ?? "msg";
+  const ownKeys = new Set(["level", "time", "pid", "hostname", "name", messageKey]);
+  const isPlain = ({ redact, mixin, formatters, hooks, serializers }: Options) =>
+    !(redact || mixin || formatters?.log || hooks?.streamWrite || serializers?.[messageKey]);
+
+  const wantsOwn = (logger: Logger, value: number) =>
+    (hasOwnDestination || !bridging.isOn) && value >= logger[levelValSym];
+  // "silent" is a switch rather than a level.
+  const wantsCentral = (logger: Logger, rank: number) =>
+    (logger[STATE] as State).source.isEnabled(rank) &&
+    bridging.isOn &&
+    logger[levelValSym] !== Number.POSITIVE_INFINITY;
+  const levelOf = (value: number) => levelOfRecord(value) as Level;
+
+  const gates = new Map<string, Method>();
+  let entry: Method | undefined;
+  function gateOf(logger: Logger, name: string, value: number): Method {
+    const scratch: Logger = Object.assign(Object.create(logger), { emit() {} });
+    setLevel.call(scratch, name);
+    const [enabled, rank] = [scratch[name] as Method, RANK[levelOf(value)]];
+    return function gate(...args) {
+      const self = this?.[STATE] ? this : root;
+      if (!wantsCentral(self, rank) && !wantsOwn(self, value)) return;
+      entry = gate;
+      enabled.apply(self, args);
+    };
+  }
+  function installGates(logger: Logger): void {
+    for (const [name, value] of Object.entries(logger.levels.values).filter(([label]) => label !== "silent")) {
+      const key = `${name} ${value}`;
+      if (!gates.has(key)) gates.set(key, gateOf(logger, name, value));
+      logger[name] = gates.get(key);
+    }
+  }
+
+  function bindingOf(logger: Logger): Binding {
+    if (!Object.hasOwn(logger, STATE)) logger[STATE] = { ...logger[STATE] };
+    const state: State = logger[STATE];
+    if (state.bindingsText !== logger[chindingsSym] || !state.binding) {
+      state.bindingsText = logger[chindingsSym];
+      state.binding = state.source.withFields(
+        splitRecord(JSON.parse(`{"level":0${state.bindingsText}}`), ownKeys).fields ?? {},
+      );
+    }
+    return state.binding;
+  }
+
+  // The event is read back from the finished line, so whatever pino has redacted or serialized stays so.
+  let current = { logger: root, value: 0 };
+  function takeLine(line: string): void {
+    const { logger, value } = current;
+    const { source }: State = logger[STATE];
+    if (wantsCentral(logger, RANK[levelOf(value)])) {
+      const record = parseLine(line, messageKey);
+      const { fields, error } = splitRecord(record, ownKeys);
+      const message = record[messageKey] ?? "";
+      source.write(
+        levelOf(value),
+        withoutColor(typeof message === "string" ? message : JSON.stringify(message)),
+        error,
+        fields && source.withFields(fields),
+        entry,
+      );
+    }
+    if (wantsOwn(logger, value)) stream.write(line);
+  }
+
+  root[STATE] = { source: origin.source(nameIn(root.bindings().name)), isPlain: isPlain(options) } satisfies State;
+  root[streamSym] = new Proxy(stream, {
+    get: (target, key) =>
+      key === "write" ? takeLine : typeof target[key] === "function" ? target[key].bind(target) : target[key],
+  });
+  root[writeSym] = function (this: Logger, object: unknown, message: unknown, value: number) {
+    const state: State = this[STATE];
+    if (object === null && typeof message === "string" && state.isPlain && !wantsOwn(this, value)) {
+      return state.source.write(levelOf(value), withoutColor(message), undefined, bindingOf(this), entry);
+    }
+    const outer = current;
+    current = { logger: this, value };
+    try {
+      write.call(this, object, message, value);
+    } finally {
+      current = outer;
+    }
+  };
+  root[setLevelSym] = function (this: Logger, level: unknown) {
+    setLevel.call(this, level);
+    installGates(this);
+  };
+  root.child = function (this: Logger, bindings: Fields, childOptions?: Options) {
+    const logger: Logger = child.call(this, bindings, childOptions);
+    const [parent, name] = [this[STATE] as State, nameIn(bindings.name)];
+    if (name || childOptions)
+      logger[STATE] = {
+        source: name ? origin.source(name) : parent.source,
+        isPlain: parent.isPlain && isPlain(childOptions ?? {}),
+      };
+    return logger;
+  };
+  root.isLevelEnabled = function (this: Logger, name: string) {
+    const value = this.levels.values[name];
+    return value === undefined || !bridging.isOn
+      ? isLevelEnabled.call(this, name)
+      : wantsCentral(this, RANK[levelOf(value)]) || wantsOwn(this, value);
+  };
+  installGates(root);
+}
+
+/** A hook may have made the line anything at all. */
+function parseLine(line: string, messageKey: string): Fields {
+  try {
+    return { ...JSON.parse(line) };
+  } catch {
+    return { [messageKey]: line.trimEnd() };
+  }
+}

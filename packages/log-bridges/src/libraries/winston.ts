@@ -1,0 +1,201 @@
+import type { Origin } from "@cruet/log-api";
+import { RANK } from "@cruet/log-api/levels";
+import { levelOfRecord } from "@cruet/log-api/records";
+import type { LibraryBridge } from "../bridge.ts";
+import { type Fields, nameIn } from "../fields.ts";
+import { isTerminal } from "../terminal.ts";
+import { type Format, type Info, LEVEL, readInfo, reformat } from "./winston-info.ts";
+
+interface Transport {
+  level?: string;
+  format?: Format;
+  _stream?: unknown;
+  log(info: Info, done: () => void): void;
+}
+
+interface Logger {
+  [STATE]?: State;
+  silent?: boolean;
+  level: string;
+  levels: Record<string, number>;
+  format: Format;
+  defaultMeta?: Fields;
+  transports: Transport[];
+  configure(options?: unknown): void;
+  write(info: Info): boolean;
+  push(info: Info): boolean;
+  child(meta: Fields): Logger;
+  isLevelEnabled(level: string): boolean;
+  _transform(info: Info, encoding: unknown, done: () => void): void;
+}
+
+interface State {
+  /** Undefined for a logger that is to be left alone. */
+  readonly origin: Origin | undefined;
+  id?: string;
+  /** What `format.label()` adds, which shows only once the format has run. Null until then. */
+  label: string | undefined | null;
+}
+
+interface Winston {
+  Container: { prototype: { add(id: string, options?: unknown): Logger } };
+  transports: Record<"Console" | "Stream", { prototype: Transport; new (): Transport }>;
+}
+
+const STATE = Symbol("cruet.state");
+/** On an info that has been formatted and logged centrally. Transports copy symbols along. */
+const TAKEN = Symbol("cruet.taken");
+const NAME_KEYS = ["logger", "name", "label", "module", "service"];
+
+const nameInMeta = (meta: Fields | undefined) => NAME_KEYS.map((key) => nameIn(meta?.[key])).find(Boolean);
+
+export const winston: LibraryBridge = {
+  packageName: "winston",
+  mainFile: "lib/winston.js",
+  majors: [3, 3],
+
+  wrap({ Container, transports: { Console, Stream } }: Winston, bridging, { file, require }) {
+    const { capture, replace } = bridging;
+    const prototype: Logger = require("./winston/logger").prototype;
+    const isScreen = (transport: Transport) =>
+      (isTerminal(transport._stream) && transport instanceof Stream) || transport instanceof Console;
+    const rankOf = (level: string) => RANK[levelOfRecord(level) ?? "INFO"];
+    const wantsOwn = (logger: Logger, level: string) =>
+      logger.transports.some(
+        (transport) =>
+          !isScreen(transport) &&
+          !((logger.levels[transport.level ?? logger.level] ?? 0) < (logger.levels[level] ?? 0)),
+      );
+    /** The name of the child whose `write` is on the stack. */
+    let childName: string | undefined;
+    // The default logger was made by winston itself, so in a shared copy it belongs to whoever calls it.
+    const libraryOwner = capture.ownerOf(file);
+    const defaultState: State = { origin: undefined, label: null };
+
+    function sourceOf(logger: Logger, entry: (...args: never[]) => unknown) {
+      const state = logger[STATE] ?? defaultState;
+      const origin =
+        !bridging.isOn || logger.silent
+          ? undefined
+          : state === defaultState
+            ? (libraryOwner ?? capture.callerOf(entry))
+            : state.origin;
+      return (
+        origin && {
+          state,
+          source: () => origin.source(childName ?? nameInMeta(logger.defaultMeta) ?? state.label ?? state.id),
+        }
+      );
+    }
+
+    replace(
+      prototype,
+      "configure",
+      (original) =>
+        function configure(this: Logger, options) {
+          // Only the constructor's own call, which comes before there is a format.
+          if (!this.format)
+            this[STATE] = { origin: bridging.isOn ? capture.callerOf(configure) : undefined, label: null };
+          (this[STATE] ?? defaultState).label = null;
+          original.call(this, options);
+        },
+    );
+
+    replace(
+      Container.prototype,
+      "add",
+      (original) =>
+        function (this: unknown, id, options) {
+          const logger = original.call(this, id, options);
+          if (logger[STATE]) logger[STATE].id = id;
+          return logger;
+        },
+    );
+
+    replace(
+      prototype,
+      "child",
+      (original) =>
+        function (this: Logger, meta) {
+          const [child, name] = [original.call(this, meta), nameInMeta(meta)];
+          const named = <Argument, Result>(method: (argument: Argument) => Result) => ({
+            value(argument: Argument) {
+              const outer = childName;
+              childName ??= name;
+              try {
+                return method.call(child, argument);
+              } finally {
+                childName = outer;
+              }
+            },
+          });
+          return name
+            ? Object.create(child, { write: named(child.write), isLevelEnabled: named(child.isLevelEnabled) })
+            : child;
+        },
+    );
+
+    replace(
+      prototype,
+      "isLevelEnabled",
+      (original) =>
+        function isLevelEnabled(this: Logger, level) {
+          const captured = sourceOf(this, isLevelEnabled);
+          return captured
+            ? captured.source().isEnabled(rankOf(level)) || wantsOwn(this, level)
+            : original.call(this, level);
+        },
+    );
+
+    // Here rather than in _transform, which a slow transport puts off until the caller's context is gone.
+    replace(
+      prototype,
+      "write",
+      (original) =>
+        function write(this: Logger, info) {
+          const captured = typeof info === "object" && info !== null ? sourceOf(this, write) : undefined;
+          if (!captured) return original.call(this, info);
+          const { state } = captured;
+          const level = info[LEVEL] ?? String(info.level);
+          const hasOwn = wantsOwn(this, level);
+          if (!hasOwn && state.label !== null && !captured.source().isEnabled(rankOf(level))) return true;
+
+          info[LEVEL] = level;
+          const hadLabel = "label" in info;
+          const formatted = this.format.transform(info, this.format.options);
+          // The format of a transport may be the one that redacts.
+          const { format } = this.transports.find(isScreen) ?? this.transports[0] ?? {};
+          const shown = formatted && format ? reformat(formatted, format) : formatted;
+          if (shown && !hadLabel) state.label = nameIn(shown.label);
+          const source = captured.source();
+          if (shown && source.isEnabled(rankOf(level))) {
+            const { message, fields, error } = readInfo(shown);
+            source.write(levelOfRecord(level) ?? "INFO", message, error, fields && source.withFields(fields), write);
+          }
+          return formatted && hasOwn ? original.call(this, Object.assign(formatted, { [TAKEN]: true })) : true;
+        },
+    );
+
+    replace(
+      prototype,
+      "_transform",
+      (original) =>
+        function (this: Logger, info, encoding, done) {
+          if (!(TAKEN in info)) return original.call(this, info, encoding, done);
+          this.push(info);
+          done();
+        },
+    );
+
+    for (const type of [Console, Stream]) {
+      replace(
+        type.prototype,
+        "log",
+        (original) =>
+          function (this: Transport, info, done) {
+            return TAKEN in info && isScreen(this) ? done?.() : original.call(this, info, done);
+          },
+      );
+    }
+  },
+};
