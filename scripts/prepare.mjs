@@ -13,6 +13,9 @@ function newestChange(target) {
   return Math.max(0, ...names.map((name) => newestChange(path.join(target, name))));
 }
 
+// npm also runs this for a link to an installed copy, which has no sources and needs nothing.
+if (!fs.existsSync(inRoot("packages"))) process.exit(0);
+
 const { dependencies, devDependencies } = JSON.parse(fs.readFileSync(inRoot("package.json"), "utf8"));
 const workspaces = fs.readdirSync(inRoot("packages")).map((name) => `@cruet/${name}`);
 const wanted = [...Object.keys({ ...dependencies, ...devDependencies }), ...workspaces];

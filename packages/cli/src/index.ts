@@ -14,13 +14,16 @@ import type { CliCommand } from "./command.ts";
 import { check } from "./commands/check.ts";
 import { client } from "./commands/client.ts";
 import { init } from "./commands/init.ts";
+import { install } from "./commands/install.ts";
+import { scaffold } from "./commands/new.ts";
+import { pack } from "./commands/pack.ts";
 import { pipe } from "./commands/pipe.ts";
 import { run } from "./commands/run.ts";
 import { start } from "./commands/start.ts";
 import { status } from "./commands/status.ts";
 import { stop } from "./commands/stop.ts";
 
-const COMMANDS: readonly CliCommand[] = [init, run, start, stop, status, client, pipe, check];
+const COMMANDS: readonly CliCommand[] = [init, run, start, stop, status, client, pipe, check, scaffold, pack, install];
 const USAGE_ERROR = 2;
 
 const OVERVIEW = `Usage: cruet COMMAND [options]

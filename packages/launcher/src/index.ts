@@ -5,4 +5,5 @@ export { createInstance, type Instance, STOP_CHANNEL, type StopReceipt } from ".
 export { launch } from "./launch.ts";
 export { HomeLink } from "./remote/home-link.ts";
 export { flushOnSignals, STOP_SIGNALS } from "./signals.ts";
+export { STARTUP_CHANNEL, type StartupOutcome } from "./startup-channel.ts";
 export { logUncaughtError } from "./uncaught.ts";

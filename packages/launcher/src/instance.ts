@@ -18,6 +18,7 @@ import { createCapture } from "./capture.ts";
 import type { Diagnostics } from "./diagnostics.ts";
 import { FIRST_PARTY, isAppenderCode } from "./first-party.ts";
 import { EVENT_CHANNEL, receiveEvents } from "./remote/event-channel.ts";
+import { STARTUP_CHANNEL, serveStartupChanges } from "./startup-channel.ts";
 
 export interface InstanceOptions {
   readonly home: Home;
@@ -78,6 +79,10 @@ export async function createInstance(options: InstanceOptions): Promise<Instance
   const releaseHost = adoptHost(hub);
   const events = receiveEvents(hub);
   framework.events.on("failure", diagnostics.bundleFailed);
+  framework.events.on(
+    "bundle",
+    ({ type, bundle }) => type === "STOPPED" && framework.state === "ACTIVE" && hub.forgetBundle(bundle.identity),
+  );
   const takes = (owner: CodeOwner | undefined) =>
     owner ? owner.data === home.data && !isAppenderCode(framework, owner) : ownsProcess;
   const warn = (message: string) => diagnostics.report(warning(undefined, message, "Use a version that it knows"));
@@ -89,6 +94,8 @@ export async function createInstance(options: InstanceOptions): Promise<Instance
   framework.context.registerService(CHANNEL_SERVICE, events.handler, { channel: EVENT_CHANNEL });
 
   framework.events.on("shutdownRequested", () => void stop());
+
+  framework.context.registerService(CHANNEL_SERVICE, serveStartupChanges(framework), { channel: STARTUP_CHANNEL });
 
   const serveStop: ChannelHandler<never, StopReceipt> = async (connection) => {
     await connection.send({ endsProcess });

@@ -33,11 +33,17 @@ export class LogHub implements LogBackend {
     deliver: (event) => this.#held.add(event),
   };
 
-  /** The names that loggers have been given so far, for an operator to choose from. */
-  readonly loggerNames = new Set<string>();
+  /** The names of the loggers in use, for an operator to choose from, each with the id of a bundle that uses it. */
+  readonly loggerNames = new Map<string, unknown>();
 
-  noteLogger(name: string): void {
-    if (this.loggerNames.size < MAX_LOGGER_NAMES) this.loggerNames.add(name);
+  noteLogger(name: string, bundleId?: unknown): void {
+    if (this.loggerNames.size < MAX_LOGGER_NAMES) this.loggerNames.set(name, bundleId ?? this.loggerNames.get(name));
+  }
+
+  /** Lets go of a bundle's loggers. If it is started again, they find their way back on their first use. */
+  forgetBundle({ id }: BundleIdentity): void {
+    for (const [name, user] of this.loggerNames) if (user === String(id)) this.loggerNames.delete(name);
+    this.routesChanged();
   }
 
   get hasBackend(): boolean {

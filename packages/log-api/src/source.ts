@@ -37,7 +37,7 @@ export class Source {
     this.#hub = hub;
     this.name = name;
     this.binding = { mdc: stamp, marker: undefined };
-    hub.noteLogger(name);
+    hub.noteLogger(name, stamp["bundle.id"]);
   }
 
   forgetRoute(): void {

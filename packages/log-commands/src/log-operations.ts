@@ -39,7 +39,7 @@ export function createLogOperations(
     },
 
     loggerNames() {
-      const live = requireService<LogHub>(context, HUB_SERVICE).loggerNames;
+      const live = requireService<LogHub>(context, HUB_SERVICE).loggerNames.keys();
       return [
         ...new Set([
           ...control()

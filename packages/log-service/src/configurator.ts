@@ -71,6 +71,16 @@ export class Configurator {
     }
   }
 
+  /** Rebuilds the appenders whose classes have come, changed or gone with a fragment. */
+  classesChanged(): void {
+    // The files are read again, since what an element is can depend on its class. But not while they are being saved.
+    const reading = readConfiguration(this.#parts);
+    const result = !this.#refusal && fingerprintOf(reading) === this.#lastSeen ? reading.result : undefined;
+    this.#loaded = result?.loaded ?? this.#loaded;
+    this.#rebuild(result?.assembly);
+    if (result) this.#conclude(reading, reading.problems);
+  }
+
   /** Puts a level in force and into the file. Returns why the file was not written, if it was not. */
   setLevel(logger: string, level: Threshold | undefined): string | undefined {
     // Someone may have saved the file a moment ago.

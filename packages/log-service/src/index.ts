@@ -2,7 +2,7 @@ import path from "node:path";
 import type { LogHub } from "@cruet/log-api";
 import { HUB_SERVICE } from "@cruet/log-api/service-names";
 import type { BundleContext, Framework } from "@cruet/runtime";
-import { FRAMEWORK_SERVICE, requireService } from "@cruet/runtime/service-names";
+import { FRAGMENT_SERVICE, FRAMEWORK_SERVICE, requireService } from "@cruet/runtime/service-names";
 import { Plugins } from "./config/plugins.ts";
 import { Configurator } from "./configurator.ts";
 import { CONTROL_SERVICE } from "./control.ts";
@@ -32,6 +32,14 @@ export function start(context: BundleContext): void {
     plugins: () => new Plugins(self?.fragments ?? []),
   });
   hub.attach(engine);
+  let isTracking = false;
+  const fragmentsChanged = () => isTracking && configurator.classesChanged();
+  context.trackServices(FRAGMENT_SERVICE, {
+    filter: `(host.id=${context.bundle.id})`,
+    added: fragmentsChanged,
+    removed: fragmentsChanged,
+  });
+  isTracking = true;
 
   context.onStop(async () => {
     configurator.stop();

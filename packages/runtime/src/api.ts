@@ -44,6 +44,14 @@ export interface ServiceTracker<Service = unknown> {
   removed?(reference: ServiceReference<Service>): void;
 }
 
+export interface ComponentInstance {
+  start?(): unknown;
+  dispose?(): unknown;
+}
+
+/** A class whose constructor takes services by tsyringe's `@inject("name")`. */
+export type ComponentClass = new (...injected: never[]) => object;
+
 /** The keys of an `etc/<pid>.cfg` file, with variables replaced. */
 export type ConfigurationValues = Readonly<Record<string, string>>;
 
@@ -64,6 +72,9 @@ export interface BundleContext {
   getServices<Service = unknown>(name: string, filter?: string): Service[];
   /** Reports the matches that exist, then each that comes or goes. The name `*` means any. Returns a way to stop. */
   trackServices<Service = unknown>(name: string, tracker: ServiceTracker<Service>): () => void;
+
+  /** Makes an instance, and calls its `start`, once its services exist. Calls its `dispose` when one of them leaves. */
+  registerComponent(type: ComponentClass): void;
 
   /** A variable such as `karaf.data`, or one from `etc/system.properties` or `-D`. */
   getProperty(name: string): string | undefined;

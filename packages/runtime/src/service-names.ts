@@ -4,6 +4,9 @@ import type { BundleContext } from "./api.ts";
 /** The Framework itself. */
 export const FRAMEWORK_SERVICE = "cruet.framework";
 
+/** The exports of a fragment, for as long as it is attached. The properties `host` and `host.id` say to what. */
+export const FRAGMENT_SERVICE = "cruet.fragment";
+
 /** A ChannelHandler with the property `channel`, which other processes can call over the home's socket. */
 export const CHANNEL_SERVICE = "cruet.channel";
 

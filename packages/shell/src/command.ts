@@ -13,6 +13,8 @@ export interface Invocation {
   readonly isTerminal: boolean;
   /** Whether it may be coloured: on a terminal, and without `NO_COLOR`. */
   readonly useColor: boolean;
+  /** The folder that the user is in, from which relative paths start. */
+  readonly cwd: string;
   /** Aborted on Ctrl-C, when the reader has gone, and when the command's bundle stops. */
   readonly signal: { readonly aborted: boolean; addEventListener(type: "abort", listener: () => void): void };
   /** Resolves when the reader has room for more. */

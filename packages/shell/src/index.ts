@@ -2,7 +2,8 @@ import type { BundleContext, ChannelHandler, Framework } from "@cruet/runtime";
 import { CHANNEL_SERVICE, FRAMEWORK_SERVICE, requireService } from "@cruet/runtime/service-names";
 import { COMMAND_SERVICE } from "./command.ts";
 import { CommandTable } from "./command-table.ts";
-import { bundleCommands } from "./commands/bundles.ts";
+import { bundleActions } from "./commands/bundle-actions.ts";
+import { bundleReports } from "./commands/bundle-reports.ts";
 import { configCommands } from "./commands/config.ts";
 import { generalCommands } from "./commands/general.ts";
 import { serviceList } from "./commands/services.ts";
@@ -15,7 +16,8 @@ export function start(context: BundleContext): void {
   const commands = new CommandTable(context);
   const own = [
     ...generalCommands(framework, commands),
-    ...bundleCommands(framework, context.bundle),
+    ...bundleReports(framework),
+    ...bundleActions(framework, context),
     serviceList(framework),
     ...configCommands(framework),
   ];

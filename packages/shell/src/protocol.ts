@@ -4,6 +4,7 @@ export const SHELL_CHANNEL = "shell";
 export interface Terminal {
   readonly isTerminal: boolean;
   readonly useColor: boolean;
+  readonly cwd: string;
 }
 
 export type Request =

@@ -3,13 +3,14 @@ import { createInstance, Diagnostics, logUncaughtError, STOP_SIGNALS } from "@cr
 import { installation, openHome } from "@cruet/runtime";
 import { CHANNEL_SERVICE } from "@cruet/runtime/service-names";
 import { SHELL_CHANNEL } from "@cruet/shell/client";
-import { printError } from "@cruet/toolkit";
+import { errorMessage, printError } from "@cruet/toolkit";
 import { CLEAN_OPTIONS, type CliCommand, cleanOf, HOME_OPTIONS, homeOptionsOf } from "../command.ts";
 import { attachConsole } from "./client.ts";
 import { connectToStarter } from "./start.ts";
 
 /** Ctrl-C under `npm start` arrives twice at once: from the terminal, and passed on by npm. */
 const SIGNAL_ECHO_MS = 1000;
+const EXIT_PROPERTY = "cruet.uncaught.exit";
 
 export const run: CliCommand = {
   name: "run",
@@ -28,7 +29,14 @@ export const run: CliCommand = {
       ownsProcess: true,
     });
     diagnostics.logTo(instance.hub);
-    process.on("uncaughtException", (error, origin) => logUncaughtError(instance.hub, error, origin));
+    let status = 0;
+    process.on("uncaughtException", (error, origin) => {
+      logUncaughtError(instance.hub, error, origin);
+      if (home.variables.get(EXIT_PROPERTY)?.toLowerCase() !== "true" || status !== 0) return;
+      printError(`Stopping, because of an uncaught error and ${EXIT_PROPERTY}: ${errorMessage(error)}`);
+      status = 1;
+      void instance.stop();
+    });
 
     let firstSignalAt: number | undefined;
     for (const signal of STOP_SIGNALS) {
@@ -48,6 +56,6 @@ export const run: CliCommand = {
       tellStarter({ complaints: diagnostics.printed });
     }
     await instance.stopped;
-    return 0;
+    return status;
   },
 };

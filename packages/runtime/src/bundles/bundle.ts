@@ -34,7 +34,14 @@ export interface Bundle {
   /** Why the bundle is not running, if it should be. */
   failure?: BundleFailure;
   /** The main module, once loaded. A host finds its fragments' code here. */
-  exports?: ModuleExports;
+  exports?: ModuleExports | undefined;
+  /** The bundles that its peer dependencies resolve to. */
+  wires: ReadonlySet<Bundle>;
+  isWired: boolean;
+  /** True if the failure is only that something it needs is not there yet. */
+  isWaiting?: boolean;
+  /** A new version that cannot take over until it has what it lacks. */
+  awaitedUpdate?: (Revision & { readonly offered: string }) | undefined;
   readonly fragments: Set<Bundle>;
   readonly hosts: Set<Bundle>;
 }
@@ -51,6 +58,13 @@ export function isFragment(bundle: Bundle): boolean {
   return bundle.revision.manifest.fragmentHost !== undefined;
 }
 
+/** By level and then by id, but each after the bundles that it is wired to. */
 export function inStartOrder(bundles: Iterable<Bundle>): Bundle[] {
-  return [...bundles].sort((a, b) => a.level - b.level || a.identity.id - b.identity.id);
+  const ordered = new Set<Bundle>();
+  const add = (bundle: Bundle) => {
+    if (!ordered.has(bundle)) bundle.wires.forEach(add);
+    ordered.add(bundle);
+  };
+  [...bundles].sort((a, b) => a.level - b.level || a.identity.id - b.identity.id).forEach(add);
+  return [...ordered];
 }

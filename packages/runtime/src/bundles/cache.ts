@@ -4,7 +4,7 @@ import { errorMessage, type Report, unlessMissing, warning, writeFileAtomically 
 import { uniqueSuffix } from "../paths.ts";
 import { readManifest } from "./manifest.ts";
 import { createRevisionFolder, type Revision } from "./revision.ts";
-import { fingerprint } from "./source-folder.ts";
+import { copyFolder, fingerprint } from "./source-folder.ts";
 import { supplyModules } from "./supplied-modules.ts";
 
 const INDEX = "bundles.json";
@@ -12,7 +12,12 @@ const INDEX = "bundles.json";
 /** What is remembered of a bundle between runs. Part of the data format. */
 export interface BundleRecord {
   readonly id: number;
-  readonly location: string;
+  location: string;
+  /** What keeps it installed: the startup list, a file in `deploy/`, or `bundle:install`. */
+  origin: "startup" | "deploy" | "command";
+  level?: number;
+  /** The fingerprint of a source that is not to be taken: its update failed, or a later one came from elsewhere. */
+  ignoredSource?: string | undefined;
   revision?: { readonly source: string; readonly fingerprint: string; readonly folder: string };
   /** Set when an operator stopped the bundle, which then stays stopped. */
   stopped?: boolean;
@@ -37,7 +42,7 @@ export class BundleCache {
 
   /** The record of a location. A new location gets the next id; ids are never used again. */
   record(location: string): BundleRecord {
-    const record = this.#records.get(location) ?? { id: this.#nextId++, location };
+    const record = this.#records.get(location) ?? { id: this.#nextId++, location, origin: "startup" };
     this.#records.set(location, record);
     return record;
   }
@@ -50,17 +55,52 @@ export class BundleCache {
     this.#records.delete(record.location);
   }
 
-  /** The cached revision if `source` has not changed, else a new one, which counts only once it is adopted. */
-  async revisionOf(record: BundleRecord, source: string): Promise<Revision> {
-    const current = fingerprint(source);
-    const cached = record.revision?.fingerprint === current ? this.#reopen(record) : undefined;
-    if (cached) return cached;
-    const folder = path.join(this.folder, `${record.id}-${uniqueSuffix()}`);
-    return { source, fingerprint: current, folder, manifest: await createRevisionFolder(source, folder, this.#report) };
+  relocate(record: BundleRecord, location: string): void {
+    this.forget(record);
+    record.location = location;
+    this.#records.set(location, record);
+  }
+
+  /** The cached revision, unless `source` has changed since. */
+  async revisionOf(record: BundleRecord, source: string | undefined): Promise<Revision> {
+    const isCurrent =
+      source === undefined || [record.revision?.fingerprint, record.ignoredSource].includes(fingerprint(source));
+    const cached = isCurrent ? this.#reopen(record) : undefined;
+    return cached ?? this.createRevision(record, source ?? record.revision?.source ?? "");
+  }
+
+  /** A new revision counts only once it is adopted and the index is saved. */
+  async createRevision(record: BundleRecord, source: string): Promise<Revision> {
+    const folder = this.#newFolder(record);
+    return {
+      source,
+      fingerprint: fingerprint(source),
+      folder,
+      manifest: await createRevisionFolder(source, folder, this.#report),
+    };
+  }
+
+  copyRevision(record: BundleRecord, revision: Revision): Revision {
+    const folder = this.#newFolder(record);
+    copyFolder(revision.folder, folder);
+    return { ...revision, folder };
   }
 
   adopt(record: BundleRecord, { source, fingerprint, folder }: Revision): void {
+    if (record.revision?.fingerprint !== fingerprint) record.ignoredSource = undefined;
     record.revision = { source, fingerprint, folder: path.basename(folder) };
+  }
+
+  removeFolder(folder: string): void {
+    try {
+      fs.rmSync(folder, { recursive: true, force: true });
+    } catch {
+      // Windows holds on to a loaded addon. It is litter at the next boot.
+    }
+  }
+
+  #newFolder({ id }: BundleRecord): string {
+    return path.join(this.folder, `${id}-${uniqueSuffix()}`);
   }
 
   /** Writes the index in one step, so a crash leaves each bundle at its old revision or its new one. */
@@ -73,7 +113,7 @@ export class BundleCache {
   removeLitter(): void {
     const kept = new Set([INDEX, "node_modules", ...this.records().map(({ revision }) => revision?.folder)]);
     for (const name of fs.readdirSync(this.folder)) {
-      if (!kept.has(name)) fs.rmSync(path.join(this.folder, name), { recursive: true, force: true });
+      if (!kept.has(name)) this.removeFolder(path.join(this.folder, name));
     }
   }
 

@@ -38,3 +38,7 @@ export function toPath(fileOrUrl: string): string {
 export function codeOwners(): CodeOwner[] {
   return [...owners.values()];
 }
+
+export function unregisterCodeOwner(folder: string): void {
+  owners.delete(folder);
+}

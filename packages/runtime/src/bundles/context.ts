@@ -4,6 +4,7 @@ import type { DependencyContainer } from "tsyringe";
 import type { BundleContext, BundleIdentity, ConfigurationValues, ServiceTracker } from "../api.ts";
 import type { Configurations } from "../configuration/configurations.ts";
 import type { Home } from "../home/home.ts";
+import { runComponent } from "../services/components.ts";
 import { createBundleContainer } from "../services/injection.ts";
 import type { RegisteredService, ServiceRegistry } from "../services/registry.ts";
 import { describeBundle } from "./bundle.ts";
@@ -51,7 +52,7 @@ export function createContext(bundle: BundleIdentity, surroundings: Surroundings
     get container() {
       checkValid();
       if (container) return container;
-      const created = createBundleContainer(context, surroundings);
+      const created = createBundleContainer(context, services);
       own(() => created.dispose());
       container = created;
       return created;
@@ -78,6 +79,11 @@ export function createContext(bundle: BundleIdentity, surroundings: Surroundings
     trackServices(name, tracker) {
       checkValid();
       return own(services.track(bundle, name, tracker as ServiceTracker));
+    },
+
+    registerComponent(type) {
+      checkValid();
+      own(runComponent(type, context, (error) => blame(bundle, `run its component ${type.name}`, error)));
     },
 
     getProperty: (name) => home.variables.get(name),

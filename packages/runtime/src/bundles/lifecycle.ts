@@ -88,6 +88,13 @@ export class Lifecycle {
     this.#observer.changed({ type, bundle });
   }
 
+  /** Notes what a bundle is waiting for, and announces it if that is news. */
+  wait(bundle: Bundle, obstacle: ProblemError): void {
+    const isNews = bundle.failure?.message !== failureOf(bundle.identity, "resolve", obstacle).message;
+    bundle.isWaiting = true;
+    if (isNews) this.fail(bundle, "resolve", obstacle);
+  }
+
   fail(bundle: Bundle, doing: string, error: unknown): void {
     bundle.failure = failureOf(bundle.identity, doing, error, bundle.at);
     this.#observer.failed(bundle.failure);

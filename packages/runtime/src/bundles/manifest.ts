@@ -3,6 +3,7 @@ import { didYouMean, type Position, ProblemError, type Report, readTextFile, ret
 import { isVersion, parseRange, type VersionRange } from "../versions.ts";
 import { type Header, parseClause, parseJarManifest } from "./jar-manifest.ts";
 import { isFields, PackageJson } from "./package-json.ts";
+import { SUPPLIED_PACKAGES } from "./supplied-modules.ts";
 
 export const MANIFEST_FILES = ["package.json", path.join("META-INF", "MANIFEST.MF")] as const;
 const BUNDLE_KEYS = ["symbolicName", "fragmentHost", "aliases"];
@@ -14,7 +15,14 @@ export interface Requirement {
   readonly matches: VersionRange;
 }
 
+export interface Peer extends Requirement {
+  readonly isOptional: boolean;
+}
+
 export interface Manifest {
+  /** The name by which others depend on it. */
+  readonly packageName: string;
+  readonly peers: readonly Peer[];
   readonly symbolicName: string;
   readonly version: string;
   /** For people to read. */
@@ -67,7 +75,31 @@ export function readManifest(folder: string, shownAs: string, report: Report): M
     ...(host && { "Fragment-Host": host.value }),
   };
   const aliases = Array.isArray(bundle.aliases) ? bundle.aliases.map(String) : [];
-  return { symbolicName, version, title, main, fragmentHost: host && readHost(host), aliases, headers };
+  return {
+    packageName: npm.text("name") ?? symbolicName,
+    peers: readPeers(npm),
+    symbolicName,
+    version,
+    title,
+    main,
+    fragmentHost: host && readHost(host),
+    aliases,
+    headers,
+  };
+}
+
+function readPeers(npm: PackageJson): Peer[] {
+  const [peers, meta] = [npm.object("peerDependencies"), npm.object("peerDependenciesMeta")];
+  return Object.keys(peers)
+    .filter((name) => !SUPPLIED_PACKAGES.includes(name))
+    .map((name) => {
+      const at = npm.positionOf(name);
+      // The name becomes a path below node_modules.
+      if (!/^(?:@\w[\w.-]*\/)?\w[\w.-]*$/.test(name))
+        throw new ProblemError(at, `"${name}" is not a package name`, "Correct it");
+      const range = npm.text(name, peers)?.replace(/^(?:workspace|file|link):.*/, "*") ?? "*";
+      return { ...requirement(name, range, "npm", at), isOptional: npm.object(name, meta).optional === true };
+    });
 }
 
 function readVersion(header: Header | undefined): string {

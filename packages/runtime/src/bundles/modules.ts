@@ -4,19 +4,24 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { errorCode, ProblemError } from "@cruet/toolkit";
 import { requireDependency } from "../installation.ts";
+import { compiledFormOf, isTypeScript } from "./compile.ts";
 import type { Revision } from "./revision.ts";
 
 export type ModuleExports = Readonly<Record<string, unknown>>;
 
-const EXTENSIONS = [".js", ".mjs", ".cjs"];
+const EXTENSIONS = [".js", ".mjs", ".cjs", ".ts", ".mts", ".cts"];
 
 /** The file to load. A bundle that names none and has no `index.js` is only a carrier of files. */
-export function findMainModule({ folder, source, manifest }: Revision): string | undefined {
+export function findMainModule({ folder, source, manifest }: Omit<Revision, "fingerprint">): string | undefined {
   const base = path.join(folder, manifest.main ?? "index");
   const candidates = [base, ...[base, path.join(base, "index")].flatMap((stem) => EXTENSIONS.map((end) => stem + end))];
+  // A TypeScript project names the file that its own build would make.
+  const unbuilt = base.replace(/\.([cm]?)js$/, ".$1ts");
+  candidates.push(unbuilt, path.join(folder, "src", path.basename(manifest.main ? unbuilt : "index.ts")));
   const file = candidates.find((candidate) => fs.existsSync(candidate) && fs.statSync(candidate).isFile());
+  if (file && isTypeScript(file)) return compiledFormOf(file) ?? file;
   if (file || manifest.main === undefined) return file;
-  const fix = "Build the bundle first, or name a JavaScript file in it as its main or Bundle-Activator";
+  const fix = "Build the bundle first, or name one of its files as its main or Bundle-Activator";
   throw new ProblemError({ file: source }, `its module "${manifest.main}" does not exist`, fix);
 }
 
@@ -26,10 +31,7 @@ export async function loadMainModule(revision: Revision): Promise<ModuleExports>
   // Node reads a source map only while it loads the module.
   process.setSourceMapsEnabled(true);
   const require = createRequire(file);
-  const isModule =
-    file.endsWith(".mjs") ||
-    (file.endsWith(".js") && require(path.join(revision.folder, "package.json")).type === "module");
-  if (!isModule) {
+  if (!isEsModule(file, revision.folder)) {
     try {
       return flatten(require(file));
     } catch (error) {
@@ -38,6 +40,11 @@ export async function loadMainModule(revision: Revision): Promise<ModuleExports>
     }
   }
   return flatten(await import(pathToFileURL(file).href));
+}
+
+export function isEsModule(file: string, folder: string): boolean {
+  const type = () => JSON.parse(fs.readFileSync(path.join(folder, "package.json"), "utf8")).type;
+  return file.endsWith(".mjs") || (file.endsWith(".js") && type() === "module");
 }
 
 /** Gives `export default`, `module.exports = SomeClass` and named exports one shape. */

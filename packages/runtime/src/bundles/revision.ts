@@ -2,7 +2,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { type Report, readTextFile, unlessMissing } from "@cruet/toolkit";
 import { unpackArchive } from "./archive.ts";
+import { compile, isTypeScript } from "./compile.ts";
 import { type Manifest, readManifest } from "./manifest.ts";
+import { findMainModule } from "./modules.ts";
 import { copyFolder } from "./source-folder.ts";
 import { removeSuppliedCopies } from "./supplied-modules.ts";
 
@@ -26,10 +28,21 @@ export async function createRevisionFolder(source: string, folder: string, repor
     unlinkModulesFolder(root);
     removeSuppliedCopies(root);
     normalizePackageJson(root);
+    const main = mainModuleIfAny({ folder: root, source, manifest });
+    if (main && isTypeScript(main)) await compile(root, main, source);
     fs.renameSync(root, folder);
     return manifest;
   } finally {
     fs.rmSync(scratch, { recursive: true, force: true });
+  }
+}
+
+/** A missing module is reported when the bundle is loaded, and not here. */
+function mainModuleIfAny(revision: Omit<Revision, "fingerprint">): string | undefined {
+  try {
+    return findMainModule(revision);
+  } catch {
+    return undefined;
   }
 }
 

@@ -6,19 +6,20 @@ import { isInside } from "../paths.ts";
 const IGNORED = new Set([".git", ".DS_Store"]);
 
 /** Every file and link of a folder, as relative paths in a fixed order. Links are not followed. */
-function* walk(root: string, below = ""): Generator<{ name: string; isLink: boolean }> {
+function* walk(root: string, isThorough = true, below = ""): Generator<{ name: string; isLink: boolean }> {
   const entries = fs.readdirSync(path.join(root, below), { withFileTypes: true });
   for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
     const name = path.join(below, entry.name);
     if (IGNORED.has(entry.name)) continue;
-    if (entry.isDirectory()) yield* walk(root, name);
+    if (entry.name === "node_modules" && !isThorough) yield { name, isLink: false };
+    else if (entry.isDirectory()) yield* walk(root, isThorough, name);
     else if (entry.isFile() || entry.isSymbolicLink()) yield { name, isLink: entry.isSymbolicLink() };
   }
 }
 
 /** Changes whenever an archive, or any file of a folder, does. It reads no content, so a warm boot stays quick. */
-export function fingerprint(source: string): string {
-  const files = fs.statSync(source).isDirectory() ? [...walk(source)] : [{ name: "" }];
+export function fingerprint(source: string, isThorough = true): string {
+  const files = fs.statSync(source).isDirectory() ? [...walk(source, isThorough)] : [{ name: "" }];
   // Two rounds of FNV-1a with different primes; node:crypto would cost more to load than this takes to run.
   let [low, high] = [0x811c9dc5, 0x811c9dc5];
   for (const { name } of files) {

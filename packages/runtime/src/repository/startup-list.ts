@@ -76,7 +76,7 @@ function standsFor({ group, artifact, replaces = [] }: ImpliedBundle, written: C
 }
 
 /** A properties key ends at the first `:`, `=` or space, all of which a location may hold. The level comes last. */
-function splitEntry({ key, separator, value }: Property): string[] {
+export function splitEntry({ key, separator, value }: Property): string[] {
   const line = `${key}${separator}${value}`.trim();
   const match = /^(.*[^<>])=([^=]*)$/s.exec(line) ?? /^(.*\/.*?)(?:\s*:\s*|\s+)(\d+|off)$/is.exec(line);
   return match ? match.slice(1) : [line];

@@ -1,14 +1,31 @@
 import type { DependencyContainer } from "tsyringe";
 import type { BundleContext } from "../api.ts";
 import { requireDependency } from "../installation.ts";
+import type { ServiceRegistry } from "./registry.ts";
 
-const roots = new WeakMap<object, DependencyContainer>();
+const CONTEXT_TOKEN = "BundleContext";
 
-/** A bundle's own tsyringe container. Its parent is shared by the bundles that have the same `scope`. */
-export function createBundleContainer(context: BundleContext, scope: object): DependencyContainer {
+const roots = new WeakMap<ServiceRegistry, DependencyContainer>();
+
+/** A bundle's own tsyringe container. Through its parent, the name of a service resolves to that service. */
+export function createBundleContainer(context: BundleContext, services: ServiceRegistry): DependencyContainer {
+  const root = roots.get(services) ?? createRoot(services);
+  roots.set(services, root);
+  return root.createChildContainer().registerInstance(CONTEXT_TOKEN, context);
+}
+
+function createRoot(services: ServiceRegistry): DependencyContainer {
   requireDependency("reflect-metadata");
-  const tsyringe = requireDependency("tsyringe") as typeof import("tsyringe");
-  const root = roots.get(scope) ?? tsyringe.container.createChildContainer();
-  roots.set(scope, root);
-  return root.createChildContainer().registerInstance("BundleContext", context);
+  const root = (requireDependency("tsyringe") as typeof import("tsyringe")).container.createChildContainer();
+  services.onName((name) => {
+    if (root.isRegistered(name)) return;
+    root.register(name, {
+      useFactory(asker) {
+        const service = asker.resolve<BundleContext>(CONTEXT_TOKEN).getService(name);
+        if (service === undefined) throw new Error(`The service "${name}" is no longer registered`);
+        return service;
+      },
+    });
+  });
+  return root;
 }

@@ -42,6 +42,7 @@ export class ServiceRegistry {
   readonly #services = new Map<string, Set<RegisteredService>>();
   readonly #subscriptions = new Map<string, Set<Subscription>>();
   readonly #used = new Map<BundleIdentity, Set<RegisteredService>>();
+  readonly #nameListeners: ((name: string) => void)[] = [];
   #nextId = 1;
 
   constructor(observer: RegistryObserver) {
@@ -63,6 +64,7 @@ export class ServiceRegistry {
     const entry: RegisteredService = { id, names, service, bundle, properties: merge(given, fixed), users: new Map() };
     const keys = [...names, ANY_SERVICE];
     for (const key of keys) addTo(this.#services, key, entry);
+    for (const listener of this.#nameListeners) names.forEach(listener);
     this.#announce("REGISTERED", entry);
 
     return {
@@ -92,6 +94,12 @@ export class ServiceRegistry {
     addTo(this.#subscriptions, name, subscription);
     for (const entry of this.find(name)) this.#update(subscription, entry);
     return () => removeFrom(this.#subscriptions, name, subscription);
+  }
+
+  /** Tells `listener` the name of each service that there is, and of each that comes. */
+  onName(listener: (name: string) => void): void {
+    this.#nameListeners.push(listener);
+    for (const name of this.#services.keys()) listener(name);
   }
 
   use(entry: RegisteredService, user: BundleIdentity): ServiceReference {

@@ -21,7 +21,10 @@ export class RemoteShell {
     const { isTTY: isTerminal = false } = process.stdout;
     interrupt?.addEventListener("abort", abort);
     try {
-      await connection.send({ run: line, terminal: { isTerminal, useColor: allowsColor(process.stdout) } });
+      await connection.send({
+        run: line,
+        terminal: { isTerminal, useColor: allowsColor(process.stdout), cwd: process.cwd() },
+      });
       for (let reply = await connection.receive(); reply && !interrupt?.aborted; reply = await connection.receive()) {
         if ("status" in reply) return reply.status;
         if ("error" in reply) writeError(reply.error);

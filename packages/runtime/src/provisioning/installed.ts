@@ -1,7 +1,7 @@
 import { ProblemError } from "@cruet/toolkit";
+import { type Bundle, describeBundle } from "../bundles/bundle.ts";
+import type { Manifest } from "../bundles/manifest.ts";
 import { compareVersions } from "../versions.ts";
-import { type Bundle, describeBundle } from "./bundle.ts";
-import type { Manifest } from "./manifest.ts";
 
 /** The bundles of a container, indexed so that a boot takes time in proportion to their number. */
 export class InstalledBundles {
@@ -16,9 +16,17 @@ export class InstalledBundles {
     return this.#byLocation.get(location);
   }
 
-  /** The bundles that have this symbolic name or alias, the highest version first. */
+  /** The bundles that have this symbolic name, alias or package name, the highest version first. */
   named(name: string): Bundle[] {
     return [...(this.#byName.get(name) ?? [])].sort((a, b) => compareVersions(b.identity.version, a.identity.version));
+  }
+
+  /** The bundles that are wired to this one, directly or through others. */
+  dependantsOf(bundle: Bundle): Bundle[] {
+    const found = new Set([bundle]);
+    const wired = this.all().filter(({ wires }) => wires.size > 0);
+    for (const provider of found) for (const other of wired) if (other.wires.has(provider)) found.add(other);
+    return [...found].slice(1);
   }
 
   checkUnique({ symbolicName, version }: Manifest, except?: Bundle): void {
@@ -34,8 +42,20 @@ export class InstalledBundles {
     this.#byLocation.set(bundle.record.location, bundle);
     for (const name of namesOf(bundle)) this.#byName.set(name, (this.#byName.get(name) ?? new Set()).add(bundle));
   }
+
+  remove(bundle: Bundle): void {
+    this.#byLocation.delete(bundle.record.location);
+    for (const name of namesOf(bundle)) this.#byName.get(name)?.delete(bundle);
+  }
+
+  /** For a change to what a bundle is indexed by. */
+  change(bundle: Bundle, change: () => void): void {
+    this.remove(bundle);
+    change();
+    this.add(bundle);
+  }
 }
 
 function namesOf({ revision: { manifest } }: Bundle): string[] {
-  return [manifest.symbolicName, ...manifest.aliases];
+  return [manifest.symbolicName, manifest.packageName, ...manifest.aliases];
 }

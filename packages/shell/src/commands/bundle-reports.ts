@@ -1,26 +1,17 @@
-import type { Bundle, BundleIdentity, Framework } from "@cruet/runtime";
+import type { Bundle, Framework } from "@cruet/runtime";
 import { formatTable, maskEntries, maskText, showControls } from "@cruet/toolkit";
 import type { Command } from "../command.ts";
 import { bundlesArgument, nameOf, selectBundles, underlined } from "./bundle-selection.ts";
 
 /** Karaf lists only the bundles from this start level up, unless asked. */
 const DEFAULT_THRESHOLD = 50;
-const FORCE = { force: { short: "f", description: "Needed to stop the shell itself" } };
 
 const stateOf = ({ state }: Bundle) => state.charAt(0) + state.slice(1).toLowerCase();
 const titleOf = (bundle: Bundle) => underlined(`${nameOf(bundle)} (${bundle.identity.id})`);
 
-export function bundleCommands(framework: Framework, shell: BundleIdentity): Command[] {
-  const required = [bundlesArgument(framework)];
+/** The commands that look at bundles. */
+export function bundleReports(framework: Framework): Command[] {
   const optional = [bundlesArgument(framework, true)];
-
-  /** Acts on each bundle, even if an earlier one fails. */
-  async function each(selectors: readonly string[], act: (bundle: Bundle) => Promise<void>): Promise<void> {
-    const failures: string[] = [];
-    for (const bundle of selectBundles(framework, selectors))
-      await act(bundle).catch((error) => failures.push(error.message));
-    if (failures.length > 0) throw new Error(failures.join("\n"));
-  }
 
   return [
     {
@@ -61,33 +52,6 @@ export function bundleCommands(framework: Framework, shell: BundleIdentity): Com
         const table = formatTable(["ID", "State", "Lvl", "Version", column], rows, { rightAligned: [0, 2], plain });
         return plain ? table : `START LEVEL 100 , List Threshold: ${threshold}\n${table}`;
       },
-    },
-    {
-      name: "bundle:start",
-      description: "Start bundles.",
-      arguments: required,
-      options: FORCE,
-      run: ({ args }) => each(args, (bundle) => framework.startBundle(bundle)),
-    },
-    {
-      name: "bundle:stop",
-      description: "Stop bundles. They stay stopped after a restart of the container.",
-      arguments: required,
-      options: FORCE,
-      run: ({ args, options }) =>
-        each(args, async (bundle) => {
-          if (bundle.identity === shell && !options.force)
-            throw new Error("without the shell, only --clean can start it again. Use --force if you mean it");
-          await framework.stopBundle(bundle);
-        }),
-    },
-    {
-      name: "bundle:restart",
-      description: "Stop bundles and start them again.",
-      arguments: required,
-      options: FORCE,
-      run: ({ args }) =>
-        each(args, (bundle) => framework.stopBundle(bundle).finally(() => framework.startBundle(bundle))),
     },
     {
       name: "bundle:headers",

@@ -1,0 +1,65 @@
+import fs from "node:fs";
+import path from "node:path";
+import { SUPPLIED_PACKAGES } from "@cruet/runtime";
+import { ProblemError, readTextFile } from "@cruet/toolkit";
+
+interface Placed {
+  /** The package's real folder, and where its copy goes. */
+  readonly from: string;
+  readonly to: string;
+  readonly parent: Placed | undefined;
+  readonly children: Map<string, Placed>;
+}
+
+/**
+ * Copies the packages that a project needs at run time, as they are installed. They are not bundled into its code, so
+ * the bridges still see a logging library being loaded, and addons and assets keep working.
+ */
+export function copyDependencies(project: string, destination: string): void {
+  const root: Placed = { from: fs.realpathSync(project), to: destination, parent: undefined, children: new Map() };
+  const queue = [root];
+  const wired = Object.keys(readPackage(root.from).peerDependencies ?? {});
+
+  for (const dependant of queue) {
+    const { dependencies = {}, optionalDependencies = {}, peerDependencies = {} } = readPackage(dependant.from);
+    for (const name of Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies })) {
+      if (SUPPLIED_PACKAGES.includes(name) || (wired.includes(name) && !(name in dependencies))) continue;
+      const from = findPackage(dependant.from, name);
+      if (!from && name in dependencies && !(name in optionalDependencies)) {
+        throw new ProblemError(
+          { file: path.join(dependant.from, "package.json") },
+          `the dependency "${name}" is not installed`,
+          'Run "npm install"',
+        );
+      }
+      const visible = nearest(dependant, name);
+      if (!from || visible?.from === from) continue;
+      // At the top if the name is free there, and otherwise where only its dependant sees it.
+      const parent = visible ? dependant : root;
+      const placed: Placed = { from, to: path.join(parent.to, "node_modules", name), parent, children: new Map() };
+      parent.children.set(name, placed);
+      queue.push(placed);
+      fs.cpSync(from, placed.to, {
+        recursive: true,
+        dereference: true,
+        filter: (file) => !["node_modules", ".git"].includes(path.relative(from, file)),
+      });
+    }
+  }
+}
+
+function nearest(from: Placed | undefined, name: string): Placed | undefined {
+  return from && (from.children.get(name) ?? nearest(from.parent, name));
+}
+
+function findPackage(folder: string, name: string): string | undefined {
+  const candidate = path.join(folder, "node_modules", name);
+  if (fs.existsSync(candidate)) return fs.realpathSync(candidate);
+  return folder === path.dirname(folder) ? undefined : findPackage(path.dirname(folder), name);
+}
+
+export function readPackage(
+  folder: string,
+): Partial<Record<"dependencies" | "optionalDependencies" | "peerDependencies", object>> & { files?: string[] } {
+  return JSON.parse(readTextFile(path.join(folder, "package.json"))?.text ?? "{}");
+}
