@@ -9,8 +9,11 @@ export default defineConfig({
     maxWorkers: Math.max(3, availableParallelism()),
     projects: [
       { test: { name: "unit", include: ["packages/*/src/**/*.test.ts"], setupFiles: ["test/support/seed.ts"] } },
-      { test: { name: "e2e", include: ["test/**/*.test.ts"], exclude: ["test/{install,external}/**"], ...slow } },
+      {
+        test: { name: "e2e", include: ["test/**/*.test.ts"], exclude: ["test/{install,external,browser}/**"], ...slow },
+      },
       { test: { name: "external", include: ["test/external/*.test.ts"], ...slow, testTimeout: 300_000 } },
+      { test: { name: "browser", include: ["test/browser/*.test.ts"], ...slow } },
       { test: { name: "install", include: ["test/install/*.test.ts"], ...slow, testTimeout: 600_000 } },
     ],
   },

@@ -70,6 +70,8 @@ async function buildBundle({ name, description, bundle }) {
       }),
     ],
   });
+  const page = path.join(root, "packages", name, "page");
+  if (fs.existsSync(page)) fs.writeFileSync(path.join(folder, "page.html"), await buildPage(page));
   writeJson(path.join(folder, "package.json"), {
     name: `cruet-${name}`,
     version,
@@ -78,6 +80,19 @@ async function buildBundle({ name, description, bundle }) {
     type: "commonjs",
     bundle,
   });
+}
+
+/** One HTML file, with its script and its styles inside. */
+async function buildPage(folder) {
+  const inline = async (entry) => {
+    const options = { entryPoints: [path.join(folder, entry)], bundle: true, minify: true, write: false };
+    return (await build(options)).outputFiles[0].text;
+  };
+  const [script, style] = await Promise.all([inline("main.ts"), inline("styles/main.css")]);
+  return fs
+    .readFileSync(path.join(folder, "index.html"), "utf8")
+    .replace("<style></style>", () => `<style>${style}</style>`)
+    .replace("<script></script>", () => `<script>${script}</script>`);
 }
 
 /** Keeps the declarations that the public modules reach, with workspace names turned into relative paths. */

@@ -14,6 +14,7 @@ export const FIRST_PARTY: readonly ImpliedBundle[] = [
   { group: "cruet", artifact: "appender-sift", level: 8 },
   { group: "cruet", artifact: "shell", level: 30 },
   { group: "cruet", artifact: "log-commands", level: 30 },
+  { group: "cruet", artifact: "management", level: 30 },
 ];
 
 /** For a process that only routes events: the log, and the commands that steer it. */

@@ -1,4 +1,6 @@
 // The module `cruet`. Everything here is a promise to keep.
+
+export type { MBean } from "@cruet/management/mbean";
 export type {
   BundleActivator,
   BundleContext,

@@ -9,7 +9,7 @@ import {
   THRESHOLDS,
   type Threshold,
 } from "@cruet/log-api/levels";
-import { didYouMean, ProblemError } from "@cruet/toolkit";
+import { didYouMean, escapeRegExp, ProblemError } from "@cruet/toolkit";
 import type { EventQuery } from "./operations.ts";
 
 export const SETTABLE_LEVELS: readonly string[] = [...THRESHOLDS, "DEFAULT"];
@@ -61,11 +61,13 @@ export function readDuration(text: string): number {
   );
 }
 
-export function matcherOf({ logger = "", level, bundle }: EventQuery): (event: LogEvent) => boolean {
+export function matcherOf({ logger = "", level, bundle, text }: EventQuery): (event: LogEvent) => boolean {
   const part = /^(?:ROOT|ALL)$/.test(logger) ? "" : logger;
   const least = level === undefined || /^all$/i.test(level) ? RANK.ALL : RANK[readLevel(level)];
   const isOfBundle = ({ mdc }: LogEvent) =>
     bundle === undefined ||
     (/^\d+$/.test(bundle) ? `${mdc["bundle.id"]}` === bundle : `${mdc["bundle.name"] ?? ""}`.includes(bundle));
-  return (event) => RANK[event.level] >= least && event.logger.includes(part) && isOfBundle(event);
+  const wanted = text ? new RegExp(escapeRegExp(text), "i") : undefined;
+  const holdsText = ({ message, stack = "" }: LogEvent) => !wanted || wanted.test(message) || wanted.test(stack);
+  return (event) => RANK[event.level] >= least && event.logger.includes(part) && isOfBundle(event) && holdsText(event);
 }

@@ -37,11 +37,17 @@ export class EventFeed {
     for (const event of this.find(query)) waiting.add(event);
     this.#followers = [...this.#followers, follower];
 
+    const take = () => {
+      const batch = { events: waiting.take(), missed };
+      missed = 0;
+      return batch;
+    };
+
     return {
+      take,
       async next() {
         for (;;) {
-          const batch = { events: waiting.take(), missed };
-          missed = 0;
+          const batch = take();
           if (batch.events.length > 0) return batch;
           if (!isOpen) return undefined;
           await new Promise<void>((resolve) => {

@@ -1,9 +1,9 @@
 import type { LogHub } from "@cruet/log-api";
 import { HUB_SERVICE } from "@cruet/log-api/service-names";
-import { CONTROL_SERVICE, type LogControl, type LoggerLevel } from "@cruet/log-service/control";
+import { CONTROL_SERVICE, type LogControl } from "@cruet/log-service/control";
+import type { LoggerLevel } from "@cruet/log-service/statuses";
 import type { BundleContext } from "@cruet/runtime";
 import { requireService } from "@cruet/runtime/service-names";
-import { ProblemError } from "@cruet/toolkit";
 import { getLogger } from "cruet/log";
 import { readDuration, readLevel, readLoggerName, readSettableLevel } from "./arguments.ts";
 import type { DisplaySettings } from "./display-settings.ts";
@@ -29,8 +29,7 @@ export function createLogOperations(
 
     setLevel(levelText, loggerText, duration) {
       const [level, logger] = [readSettableLevel(levelText), readLoggerName(loggerText)];
-      if (!level && logger === "")
-        throw new ProblemError(undefined, "Can not unset the ROOT logger", "It has no parent to inherit from");
+      if (!level && logger === "") throw new Error("Can not unset the ROOT logger. It has no parent to inherit from.");
       if (duration !== undefined) return void control().setLevelFor(readDuration(duration), logger, level);
       const failure = control().setLevel(logger, level);
       return (
@@ -51,6 +50,7 @@ export function createLogOperations(
     },
 
     appenders: () => control().appenders(),
+    counts: () => control().counts(),
     events: (query) => feed.find(query),
     follow: (query, backlog) => feed.follow(query, backlog),
     lastException: (logger) => feed.find({ logger }).findLast(({ stack }) => stack !== undefined)?.stack,

@@ -1,6 +1,6 @@
 // The one service behind the log:* commands and every other face. Other bundles import this file.
 import type { Level, LogEvent } from "@cruet/log-api";
-import type { AppenderStatus, LoggerLevel } from "@cruet/log-service/control";
+import type { AppenderStatus, LevelCounts, LoggerLevel } from "@cruet/log-service/statuses";
 
 export const OPERATIONS_SERVICE = "cruet.log.operations";
 
@@ -11,6 +11,8 @@ export interface EventQuery {
   readonly level?: string | undefined;
   /** An id, or a part of the symbolic name. */
   readonly bundle?: string | undefined;
+  /** A part of the message or the stack trace, in any letter case. */
+  readonly text?: string | undefined;
   /** How many of the latest matches; 0 or nothing for all. */
   readonly count?: number | undefined;
 }
@@ -24,6 +26,8 @@ export interface EventBatch {
 export interface Subscription {
   /** Waits for events. Resolves to undefined once it is closed. */
   next(): Promise<EventBatch | undefined>;
+  /** Those that are there now. */
+  take(): EventBatch;
   close(): void;
 }
 
@@ -35,6 +39,8 @@ export interface LogOperations {
   setLevel(level: string, logger?: string, duration?: string): string | undefined;
   loggerNames(): string[];
   appenders(): AppenderStatus[];
+  /** The events since the log service started, by the name of their bundle. */
+  counts(): ReadonlyMap<string, LevelCounts>;
 
   events(query?: EventQuery): LogEvent[];
   /** The buffered matches, then new ones. No more than `backlog` wait for a slow reader. */

@@ -10,6 +10,7 @@ import { AppenderServices } from "./routing/appender-services.ts";
 import { Echoes } from "./routing/echoes.ts";
 import { anyWouldKeep } from "./routing/link.ts";
 import type { AppenderSurroundings, ManagedAppender } from "./routing/managed-appender.ts";
+import { Tally } from "./routing/tally.ts";
 
 const NOWHERE: Route = { threshold: RANK.OFF, wantsLocation: false, annotatesFrames: false, deliver() {} };
 
@@ -23,6 +24,7 @@ export interface EngineOptions {
 /** Runs one built configuration at a time, and moves from one to the next without losing an event. */
 export class Engine implements LogBackend {
   readonly services: AppenderServices;
+  readonly tally = new Tally();
   readonly #options: EngineOptions;
   readonly #outputs: Outputs;
   readonly #surroundings: AppenderSurroundings;
@@ -51,7 +53,7 @@ export class Engine implements LogBackend {
   prepare({ config, dialect }: LoadedConfig, plugins: Plugins, report: Report, previous = this.#assembly): Assembly {
     const { resolvePath } = this.#options;
     const shared = { outputs: this.#outputs, services: this.services, surroundings: this.#surroundings };
-    return assemble(config, { ...shared, dialect, plugins, resolvePath, report }, previous);
+    return assemble(config, { ...shared, tally: this.tally, dialect, plugins, resolvePath, report }, previous);
   }
 
   /** Synchronous, so every event goes wholly by the old configuration or wholly by the new. */

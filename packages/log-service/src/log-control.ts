@@ -2,11 +2,12 @@ import { lineage } from "@cruet/log-api/logger-names";
 import { maskText } from "@cruet/toolkit";
 import { ROOT } from "./config/model.ts";
 import type { Configurator } from "./configurator.ts";
-import type { LogControl, LoggerLevel } from "./control.ts";
+import type { LogControl } from "./control.ts";
 import { ENHANCED_SYNTAX } from "./dialects/log4j1/patterns.ts";
 import type { Engine } from "./engine.ts";
 import { layoutOf } from "./pattern/layout.ts";
 import { parsePattern } from "./pattern/parse.ts";
+import type { LoggerLevel } from "./statuses.ts";
 
 export function createLogControl(configurator: Configurator, engine: Engine): LogControl {
   function describe(name: string, { config, dialect } = configurator.inForce): LoggerLevel {
@@ -24,6 +25,7 @@ export function createLogControl(configurator: Configurator, engine: Engine): Lo
     logger: (name) => describe(name),
     setLevel: (logger, level) => configurator.setLevel(logger, level),
     setLevelFor: (milliseconds, logger, level) => configurator.setLevelFor(milliseconds, logger, level),
+    counts: () => engine.tally.byBundle,
     reload: () => configurator.reload(),
 
     appenders() {

@@ -132,6 +132,7 @@ export function assemble(
     overridesLevels: filters.some(({ neverAccepts }) => !neverAccepts),
     annotatesFrames: config.annotatesFrames,
     echoes: base.surroundings.echoes,
+    tally: base.tally,
   });
   return { hierarchy, appenders, dangling };
 }

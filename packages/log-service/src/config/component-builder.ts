@@ -7,6 +7,7 @@ import type { AppenderServices } from "../routing/appender-services.ts";
 import type { FailureHandler } from "../routing/failure.ts";
 import { Gate, type Link } from "../routing/link.ts";
 import { type AppenderSurroundings, ManagedAppender } from "../routing/managed-appender.ts";
+import type { Tally } from "../routing/tally.ts";
 import { isForJvm, resolveClass } from "./class-resolver.ts";
 import type { BuiltInAppender, BuiltInFilter, ComponentKind, Components, Dialect, Workshop } from "./dialect.ts";
 import { type AppenderRef, type AppenderSpec, isNamed, type Setting, setting } from "./model.ts";
@@ -19,6 +20,7 @@ export interface Materials {
   readonly plugins: Plugins;
   readonly services: AppenderServices;
   readonly outputs: Outputs;
+  readonly tally: Tally;
   readonly surroundings: AppenderSurroundings;
   readonly resolvePath: (file: string) => string;
   readonly report: Report;

@@ -3,6 +3,7 @@ import { RANK, type Threshold } from "@cruet/log-api/levels";
 import { lineage } from "@cruet/log-api/logger-names";
 import type { Echoes } from "./echoes.ts";
 import { type Decide, follow, type Gate, type Link } from "./link.ts";
+import type { Tally } from "./tally.ts";
 
 export interface LoggerNode {
   readonly level: Threshold | undefined;
@@ -22,6 +23,7 @@ export interface HierarchyParts {
   readonly overridesLevels: boolean;
   readonly annotatesFrames: boolean;
   readonly echoes: Echoes;
+  readonly tally: Tally;
 }
 
 /** The configured loggers. A route is worked out once for each, and all loggers below one share its route. */
@@ -58,7 +60,7 @@ export class Hierarchy {
   }
 
   #createRoute(nodes: readonly LoggerNode[]): Route {
-    const { threshold: floor, decide, overridesLevels, annotatesFrames, echoes } = this.#parts;
+    const { threshold: floor, decide, overridesLevels, annotatesFrames, echoes, tally } = this.#parts;
     const level = RANK[nodes.find((node) => node.level)?.level ?? "OFF"];
     const stops = upToAdditivity(nodes);
     const links = stops.flatMap((node) => node.links);
@@ -67,6 +69,7 @@ export class Hierarchy {
     if (!decide && stops.every(({ gate }) => gate.isOpen)) {
       const deliver = (event: LogEvent) => {
         echoes.note(event);
+        tally.add(event);
         follow(links, event);
       };
       return { threshold: Math.max(floor, level), wantsLocation, annotatesFrames, deliver };
@@ -75,6 +78,7 @@ export class Hierarchy {
       const decision = decide?.(event) ?? "neutral";
       if (decision === "deny" || (decision === "neutral" && RANK[event.level] < level)) return;
       echoes.note(event);
+      tally.add(event);
       for (const stop of stops) {
         if (!stop.gate.admits(event)) return;
         follow(stop.links, event);

@@ -38,7 +38,7 @@ export interface AppenderParts {
 /** An appender in service: its filters, its queue while it is busy, its counters, and what happens when it fails. */
 export class ManagedAppender {
   readonly parts: AppenderParts;
-  readonly counts = { written: 0, dropped: 0, failed: 0 };
+  readonly counts = { written: 0, dropped: 0, failed: 0, errors: 0 };
   lastError: string | undefined;
   readonly #surroundings: AppenderSurroundings;
   readonly #backlog = new Backlog();
@@ -46,7 +46,6 @@ export class ManagedAppender {
   #state: "new" | "starting" | "active" | "failed-to-start" | "closed" = "new";
   #isAsync: boolean;
   #isFailing = false;
-  #failures = 0;
   #startFailure: { error: unknown; at: number } | undefined;
   #unreportedDrops = 0;
 
@@ -143,7 +142,7 @@ export class ManagedAppender {
       else this.#leaveOut(event);
       return;
     }
-    const failures = this.#failures;
+    const failures = this.counts.errors;
     this.counts.written++;
     try {
       const result = this.#isAsync
@@ -163,7 +162,7 @@ export class ManagedAppender {
   }
 
   #succeeded(failuresBefore: number): void {
-    if (this.#failures === failuresBefore) this.#isFailing = false;
+    if (this.counts.errors === failuresBefore) this.#isFailing = false;
   }
 
   #await(call: PromiseLike<unknown>, succeeded: () => void, failed: (error: unknown) => void): void {
@@ -217,7 +216,7 @@ export class ManagedAppender {
   #fail(error: unknown, events: readonly LogEvent[]): void {
     const isNew = !this.#isFailing;
     this.#isFailing = true;
-    this.#failures++;
+    this.counts.errors++;
     this.counts.failed += events.length;
     this.lastError = errorMessage(error);
     const { rescue, reachesAnyway } = this.#surroundings;

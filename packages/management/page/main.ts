@@ -1,0 +1,76 @@
+import { hasCredentials, session, signIn, signOut } from "./api.ts";
+import { addToChart } from "./chart.ts";
+import { followEvents } from "./connection.ts";
+import { byId, formatTime, valuesOf } from "./dom.ts";
+import { refreshView, showView } from "./navigation.ts";
+import { addToLog, clearLog, noteInLog } from "./views/log.ts";
+
+const REFRESH_MS = 1000;
+const TYPING_MS = 150;
+
+const signInForm = byId<HTMLFormElement>("sign-in");
+const filter = byId<HTMLFormElement>("log-filter");
+let disconnect = () => {};
+let lostAt: number | undefined;
+let typing: number | undefined;
+
+function showConnection(isLive: boolean, reason = "The container cannot be reached"): void {
+  if (isLive && lostAt) noteInLog(`Disconnected from ${formatTime(lostAt)} to ${formatTime(Date.now())}`);
+  lostAt = isLive ? undefined : (lostAt ?? Date.now());
+  const since = formatTime(lostAt ?? 0).slice(0, 8);
+  Object.assign(byId("outage"), {
+    hidden: isLive,
+    textContent: isLive ? "" : `${reason} (since ${since}). Reconnecting…`,
+  });
+  Object.assign(byId("connection"), {
+    className: `state ${isLive ? "good" : "bad"}`,
+    textContent: isLive ? "Live" : "Disconnected",
+  });
+  document.body.classList.toggle("stale", !isLive);
+}
+
+function connect(): void {
+  disconnect();
+  clearLog();
+  if (!hasCredentials()) return;
+  disconnect = followEvents(valuesOf(filter), {
+    ticked(tick, isFirst) {
+      if (isFirst) {
+        showConnection(true);
+        byId("instance").textContent = tick.instance;
+        document.title = `Cruet · ${tick.instance}`;
+      }
+      addToLog(tick, isFirst);
+      addToChart(tick);
+    },
+    lost: (reason) => showConnection(false, reason),
+  });
+}
+
+function enterOrLeave(): void {
+  signInForm.hidden = hasCredentials();
+  byId("console").hidden = !hasCredentials();
+  if (!hasCredentials()) signInForm.password.focus();
+  showView();
+  connect();
+}
+
+signInForm.addEventListener("submit", async () => {
+  try {
+    await signIn(valuesOf(signInForm));
+    signInForm.password.value = "";
+    byId("sign-in-error").textContent = "";
+    enterOrLeave();
+  } catch (error) {
+    byId("sign-in-error").textContent = (error as Error).message;
+  }
+});
+filter.addEventListener("input", () => {
+  clearTimeout(typing);
+  typing = setTimeout(connect, TYPING_MS);
+});
+addEventListener("submit", (event) => event.preventDefault());
+byId("sign-out").addEventListener("click", signOut);
+session.addEventListener("signed-out", enterOrLeave);
+setInterval(refreshView, REFRESH_MS);
+enterOrLeave();

@@ -1,0 +1,56 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { LogEvent } from "@cruet/log-api";
+import { LEVELS } from "@cruet/log-api/levels";
+import type { EventBatch, EventQuery, LogOperations } from "@cruet/log-commands/operations";
+import { noEvents } from "@cruet/log-service/statuses";
+import type { Tick } from "../console-protocol.ts";
+
+/** More than this in one tick is more than anyone can read, and the older ones are skipped. */
+const EVENTS_A_TICK = 500;
+const MAX_TEXT = 20_000;
+const PAUSE_MS = { quiet: 100, busy: 400 };
+const HEARTBEAT_MS = 500;
+
+/** JSON Lines of ticks. The next is made only when the reader has taken the last, so a slow one costs no memory. */
+export function eventStream(log: () => LogOperations, query: EventQuery, instance: string): ReadableStream {
+  const source = log();
+  const subscription = source.follow(query, EVENTS_A_TICK);
+  let pause = 0;
+
+  async function nextTick(): Promise<Tick> {
+    const due = Date.now() + HEARTBEAT_MS;
+    let batch: EventBatch;
+    do {
+      await sleep(pause, undefined, { ref: false });
+      batch = subscription.take();
+      pause = batch.events.length > EVENTS_A_TICK / 4 ? PAUSE_MS.busy : PAUSE_MS.quiet;
+    } while (batch.events.length === 0 && Date.now() < due);
+    if (log() !== source) throw new Error("The log commands have been restarted");
+    const { events, missed } = batch;
+    const totals = noEvents();
+    for (const counts of source.counts().values()) for (const level of LEVELS) totals[level] += counts[level];
+    return { instance, time: Date.now(), events: events.map(shorten), skipped: missed, totals };
+  }
+
+  return new ReadableStream(
+    {
+      async pull(controller) {
+        try {
+          controller.enqueue(Buffer.from(`${JSON.stringify(await nextTick())}\n`));
+        } catch {
+          // The page connects again, and is then told what is wrong.
+          subscription.close();
+          controller.close();
+        }
+      },
+      cancel: () => subscription.close(),
+    },
+    { highWaterMark: 0 },
+  );
+}
+
+function shorten(event: LogEvent): LogEvent {
+  const cut = (text: string) =>
+    text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}… [${text.length - MAX_TEXT} more characters]` : text;
+  return { ...event, message: cut(event.message), stack: event.stack && cut(event.stack) };
+}

@@ -1,0 +1,38 @@
+import { once } from "node:events";
+import http from "node:http";
+import https from "node:https";
+import type { AddressInfo } from "node:net";
+import { createApp } from "./http/app.ts";
+import { Credentials } from "./http/credentials.ts";
+import type { Managed } from "./managed.ts";
+import type { Settings } from "./settings.ts";
+
+const MAX_CONNECTIONS = 200;
+
+export interface RunningServer {
+  readonly url: string;
+  close(): Promise<void>;
+}
+
+export async function listen(managed: Managed, settings: Settings, password: string): Promise<RunningServer> {
+  const { host, port, user, tls } = settings;
+  const app = createApp(managed, new Credentials(user, password), host);
+  const { getRequestListener } =
+    managed.framework.requireDependency<typeof import("@hono/node-server")>("@hono/node-server");
+  // By default it would replace the global Request and Response for every bundle.
+  const listener = getRequestListener(app.fetch, { overrideGlobalObjects: false });
+  const server = tls ? https.createServer(tls, listener) : http.createServer(listener);
+  server.maxConnections = MAX_CONNECTIONS;
+  // An embedded container does not keep its host alive.
+  server.unref().on("connection", (socket) => socket.unref());
+  await once(server.listen(port, host), "listening");
+
+  const shown = /^(?:0\.0\.0\.0|::)$/.test(host) ? "localhost" : host.includes(":") ? `[${host}]` : host;
+  return {
+    url: `${tls ? "https" : "http"}://${shown}:${(server.address() as AddressInfo).port}/`,
+    async close() {
+      server.close();
+      server.closeAllConnections();
+    },
+  };
+}
