@@ -30,7 +30,7 @@ function bundle(name, version, code, fields) {
 bundle(
   "orders",
   "2.4.1",
-  `every(260, (n) => getLogger("com.acme.orders.Checkout").info("order {} placed, {} items", n, 1 + (n % 5)));
+  `every(260, (n) => getLogger("com.acme.orders.Checkout").info("order {} placed, {} items", n, 2 + (n % 5)));
   every(700, (n) => getLogger("com.acme.orders.Basket").debug("repriced basket {} in {} ms", n + 77, 2 + (n % 9)));`,
 );
 bundle(
@@ -72,7 +72,7 @@ try {
   await sleep(folder ? 8000 : 62_000);
   await page.keyboard.press("p");
   await page.locator(".event.ERROR summary").last().click();
-  await page.locator("#events").evaluate((list) => list.scrollBy(0, 1000));
+  await page.locator("[open]").evaluate((row) => row.scrollIntoView({ block: "center" }));
   await page.locator(".stack").evaluate((stack, temporary) => {
     stack.textContent = stack.textContent.replaceAll(temporary, "/srv/shop");
   }, home);

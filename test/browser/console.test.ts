@@ -104,7 +104,7 @@ test("bundles show why they failed, and are stopped and started; appenders show 
   await page.keyboard.press("Enter");
   await page.getByRole("button", { name: "Stop app" }).waitFor();
   await page.keyboard.press("4");
-  await expect.poll(row("RollingFileAppender")).toMatch(/karaf.log\s+[1-9]\d*\s+0\s+0/);
+  await expect.poll(row("RollingFileAppender")).toMatch(/karaf.log\s+[1-9]\d*\s+0\s+0\s+0/);
 });
 
 test("a flood is thinned visibly, and the page still answers", async () => {

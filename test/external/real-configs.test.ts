@@ -1,8 +1,10 @@
 // Configurations that other projects ship. They stay under their own licences, so they are read from beside the checkout.
+
 import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { createHome, LOG_CONFIG } from "../support/home.ts";
+import { listenForDatagrams } from "../support/network.ts";
 import { ROOT } from "../support/process.ts";
 
 const FOLDER = path.resolve(ROOT, process.env.CRUET_REAL_CONFIGS ?? "../shared/real-configs");
@@ -64,14 +66,18 @@ const EXPECTED = {
   "storm/cluster.xml": {
     "INFO app": ["worker.log"],
     "INFO org.apache.storm.logging.ThriftAccessLogger": ["access-worker.log"],
-    warnings: 2,
+    warnings: 1,
   },
   "nifi/logback.xml": { "INFO app": ["nifi-app.log"], "WARN deprecation": ["nifi-deprecation.log"], warnings: 2 },
   "zookeeper/logback.xml": { "INFO app": ["stdout"], "DEBUG app": [] },
 };
 
-function homeWith(name) {
-  const text = fs.readFileSync(path.join(FOLDER, name), "utf8");
+async function homeWith(name) {
+  // One of them logs to the machine's syslog, which is not ours to write to.
+  const { port } = await listenForDatagrams();
+  const text = fs
+    .readFileSync(path.join(FOLDER, name), "utf8")
+    .replace('host="localhost" port="514"', `host="127.0.0.1" port="${port}"`);
   const home = createHome();
   const variables = [
     ...FOLDER_VARIABLES.map((variable) => `${variable}=\${karaf.data}`),
@@ -88,7 +94,7 @@ describe.runIf(fs.existsSync(FOLDER))("real configurations", () => {
   test.each(Object.entries(EXPECTED))(
     "%s routes events as its author meant",
     async (name, { warnings = 0, ...routes }) => {
-      const home = homeWith(name);
+      const home = await homeWith(name);
       const events = Object.keys(routes).map((probe, index) => {
         const [level, logger, marker] = probe.split(" ");
         return { level, logger, marker, message: `probe-${index}` };

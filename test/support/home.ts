@@ -59,6 +59,8 @@ export function createHome(root = temporaryFolder()) {
     },
 
     configure: (...lines) => home.write(LOG_CONFIG, `${lines.join("\n")}\n`),
+    configureXml: (dialect, xml) =>
+      home.configure(`org.ops4j.pax.logging.${dialect}.config.file=\${karaf.etc}/log.xml`).write("etc/log.xml", xml),
     startup: (line) => home.write("etc/startup.properties", `${home.read("etc/startup.properties")}${line}\n`),
 
     /** Puts an unpacked bundle into system/ and, unless its level is null, on the startup list. */

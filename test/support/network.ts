@@ -1,3 +1,4 @@
+import dgram from "node:dgram";
 import { once } from "node:events";
 import fs from "node:fs";
 import net from "node:net";
@@ -38,4 +39,22 @@ export async function makeCertificate(folder) {
   fs.writeFileSync(keyFile, made.private);
   fs.writeFileSync(certFile, made.cert);
   return { key: made.private, cert: made.cert, keyFile, certFile };
+}
+
+export async function listenForDatagrams() {
+  const received = [];
+  const socket = dgram.createSocket("udp4").on("message", (bytes) => received.push(`${bytes}`));
+  await once(socket.bind(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void socket.close());
+  return { port: socket.address().port, received };
+}
+
+export async function listenForText(port = 0) {
+  let text = "";
+  const server = net.createServer((socket) =>
+    socket.setEncoding("utf8").on("data", (chunk) => {
+      text += chunk;
+    }),
+  );
+  return { port: await listenOn(server, port), text: () => text };
 }

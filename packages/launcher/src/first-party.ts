@@ -12,9 +12,11 @@ export const FIRST_PARTY: readonly ImpliedBundle[] = [
   { group: "cruet", artifact: "log-service", level: 8, replaces: PAX_LOGGING },
   { group: "cruet", artifact: "appender-async", level: 8 },
   { group: "cruet", artifact: "appender-sift", level: 8 },
+  { group: "cruet", artifact: "appender-net", level: 8 },
   { group: "cruet", artifact: "shell", level: 30 },
   { group: "cruet", artifact: "log-commands", level: 30 },
   { group: "cruet", artifact: "management", level: 30 },
+  { group: "cruet", artifact: "log-collector", level: 30 },
 ];
 
 /** For a process that only routes events: the log, and the commands that steer it. */

@@ -40,7 +40,16 @@ export interface AppenderContext {
   fail(error: unknown, events?: readonly LogEvent[]): void;
   /** Counts events that the appender chose not to write. */
   countDropped(count: number): void;
+  /** Tells the operator, and the error handler, of trouble that has cost no event. */
+  warn(cause: string, fix: string): void;
+  /** For an appender that sends later than `append`: what `log:status` is to show. */
+  describe(status: () => { readonly target: string; readonly written: number; readonly waiting: number }): void;
+  /** A variable such as `karaf.data`. */
+  getProperty(name: string): string | undefined;
 }
+
+/** Reports a mistake at the option's line, and leaves the appender out. */
+export type RefuseOption = (option: string, cause: string, fix: string) => never;
 
 const MESSAGE_LAYOUT: Layout = {
   format: ({ message, stack }) => message + EOL + (stack === undefined ? "" : stack + EOL),
@@ -52,6 +61,9 @@ export abstract class AppenderSkeleton {
   name = "";
   /** The configured layout, or else `%m%n`. */
   layout: Layout = MESSAGE_LAYOUT;
+
+  /** Called when the configuration is read, also by `cruet check`, so it must open nothing. */
+  checkOptions(_refuse: RefuseOption): void {}
 
   /** Called once the options are set. While its promise is pending, events wait. */
   activateOptions(_context: AppenderContext): unknown {

@@ -1,6 +1,14 @@
 // The module `cruet/log`. Everything here is a promise to keep.
 export type { Location, LogEvent, Mdc } from "./event.ts";
-export type { AppenderContext, ChildAppender, ErrorHandler, Filter, Layout, RewritePolicy } from "./extension.ts";
+export type {
+  AppenderContext,
+  ChildAppender,
+  ErrorHandler,
+  Filter,
+  Layout,
+  RefuseOption,
+  RewritePolicy,
+} from "./extension.ts";
 export { AppenderSkeleton } from "./extension.ts";
 export { flush } from "./flush.ts";
 export { getLogger } from "./get-logger.ts";

@@ -72,10 +72,10 @@ export function levelCommands(log: LogOperations): Command[] {
       run({ options }) {
         const rows = log
           .appenders()
-          .map(({ name, type, target, written, dropped, failed, lastError }) => [
+          .map(({ name, type, target, written, waiting, dropped, failed, lastError }) => [
             name,
             type,
-            target,
+            waiting > 0 ? `${target} (${waiting} waiting)` : target,
             written,
             dropped,
             failed,

@@ -15,7 +15,13 @@ export const check: Checker = (framework, self, explained) => {
   const { report, requireDependency } = framework;
   const resolvePath = (file: string) => path.resolve(framework.home.root, file);
   const plugins = new Plugins(self.fragments);
-  const engine = new Engine({ resolvePath, report, requireDependency, routesChanged() {} });
+  const engine = new Engine({
+    resolvePath,
+    report,
+    requireDependency,
+    getProperty: () => undefined,
+    routesChanged() {},
+  });
   const { problems, result } = readConfiguration({ framework, engine, resolvePath, plugins: () => plugins });
   for (const problem of problems) report(problem);
   if (!result) return undefined;

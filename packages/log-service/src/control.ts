@@ -14,6 +14,8 @@ export interface LogControl {
   setLevelFor(milliseconds: number, logger: string, level: Threshold | undefined): void;
   appenders(): AppenderStatus[];
   counts(): ReadonlyMap<string, LevelCounts>;
+  /** How many events have gone to standard error, because all their appenders failed. */
+  unkept(): number;
   /** Throws if the pattern has a mistake. */
   layout(pattern: string): Layout;
   /** Takes up a changed file without waiting for it to settle. */

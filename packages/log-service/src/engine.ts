@@ -18,6 +18,7 @@ export interface EngineOptions {
   readonly resolvePath: (file: string) => string;
   readonly report: Report;
   readonly requireDependency: Environment["requireDependency"];
+  readonly getProperty: AppenderSurroundings["getProperty"];
   readonly routesChanged: () => void;
 }
 
@@ -25,6 +26,8 @@ export interface EngineOptions {
 export class Engine implements LogBackend {
   readonly services: AppenderServices;
   readonly tally = new Tally();
+  /** How many events no appender has kept. */
+  unkept = 0;
   readonly #options: EngineOptions;
   readonly #outputs: Outputs;
   readonly #surroundings: AppenderSurroundings;
@@ -40,7 +43,8 @@ export class Engine implements LogBackend {
       buffering: (work) => this.#outputs.schedule.buffering(work),
       rescue: (events) => this.#rescue(events),
       reachesAnyway: (event, appender) => this.#linksOf(event).some((link) => link.appender === appender),
-      warn: (message) => options.report(warning(undefined, message, "Make it faster, or send it fewer events")),
+      warn: (cause, fix) => options.report(warning(undefined, cause, fix)),
+      getProperty: options.getProperty,
     };
     this.services = new AppenderServices(this.#surroundings);
   }
@@ -120,6 +124,7 @@ export class Engine implements LogBackend {
     for (const event of events) {
       if (this.#printed.has(event) || anyWouldKeep(this.#linksOf(event), event)) continue;
       this.#printed.add(event);
+      this.unkept++;
       printEvent(event);
     }
   }

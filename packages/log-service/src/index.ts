@@ -20,6 +20,7 @@ export function start(context: BundleContext): void {
     resolvePath,
     report: framework.report,
     requireDependency: framework.requireDependency,
+    getProperty: (name) => framework.home.variables.get(name),
     routesChanged: () => hub.routesChanged(),
   });
 

@@ -25,16 +25,19 @@ export function createLogControl(configurator: Configurator, engine: Engine): Lo
     logger: (name) => describe(name),
     setLevel: (logger, level) => configurator.setLevel(logger, level),
     setLevelFor: (milliseconds, logger, level) => configurator.setLevelFor(milliseconds, logger, level),
+    unkept: () => engine.unkept,
     counts: () => engine.tally.byBundle,
     reload: () => configurator.reload(),
 
     appenders() {
       const configured = [...(engine.assembly?.appenders.values() ?? [])].map(({ managed }) => managed);
-      return [...configured, ...engine.services.all].map(({ parts, counts, lastError }) => ({
+      return [...configured, ...engine.services.all].map(({ parts, counts, described, lastError }) => ({
         name: parts.name,
         type: parts.type.replace(/^.*\./, ""),
         target: maskText(parts.target ?? ""),
         ...counts,
+        waiting: 0,
+        ...described?.(),
         lastError: maskText(lastError ?? (parts.appender ? "" : "left out of the configuration")),
       }));
     },

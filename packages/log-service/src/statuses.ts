@@ -16,6 +16,8 @@ export interface AppenderStatus {
   readonly type: string;
   readonly target: string;
   readonly written: number;
+  /** Taken, and still to be sent. */
+  readonly waiting: number;
   readonly dropped: number;
   readonly failed: number;
   /** Failures, whether they cost an event or not. */

@@ -38,11 +38,5 @@ export async function start(context: BundleContext): Promise<void> {
   await endpoint.outcome.catch(() => {});
 }
 
-export const check: Checker = (framework) => {
-  try {
-    readSettings(framework.configurations.read(MANAGEMENT_PID).values, framework);
-  } catch (error) {
-    framework.report(problemOf(error));
-  }
-  return undefined;
-};
+export const check: Checker = (framework) =>
+  void readSettings(framework.configurations.read(MANAGEMENT_PID).values, framework);

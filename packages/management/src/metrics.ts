@@ -9,13 +9,14 @@ export function metricsText({ log, framework }: Managed): string {
     LEVELS.map((level): Sample => [{ level, bundle }, counts[level]]),
   );
   const appenders = log().appenders();
-  const ofAppenders = (count: "written" | "dropped" | "failed" | "errors") =>
+  const ofAppenders = (count: "written" | "waiting" | "dropped" | "failed" | "errors") =>
     appenders.map((appender): Sample => [{ appender: appender.name }, appender[count]]);
   const states = framework.bundles().map(({ state }): Sample => [{ state }, 1]);
   return [
     family("cruet_log_events_total", "Events that passed their logger's level.", events),
     // A gauge, since an event that is taken and then fails is counted out again.
     family("cruet_appender_written", "Events that an appender has taken.", ofAppenders("written")),
+    family("cruet_appender_waiting", "Events that wait to be sent.", ofAppenders("waiting")),
     family("cruet_appender_dropped_total", "Events that an appender had no room for.", ofAppenders("dropped")),
     family("cruet_appender_failed_total", "Events that an appender failed to write.", ofAppenders("failed")),
     family("cruet_appender_errors_total", "Failures of an appender, with or without an event.", ofAppenders("errors")),

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { ConfigurationValues, Framework } from "@cruet/runtime";
-import { didYouMean, errorMessage, ProblemError, warning } from "@cruet/toolkit";
+import { errorMessage, ProblemError, warning } from "@cruet/toolkit";
 
 export const MANAGEMENT_PID = "cruet.management";
 const KEYS = ["enabled", "host", "port", "user", "password", "tls.key", "tls.cert"];
@@ -38,8 +38,7 @@ export function readSettings(
     }
   };
 
-  for (const key of Object.keys(values).filter((candidate) => !KEYS.includes(candidate)))
-    report(warning(at(key), `"${key}" is not a management key`, didYouMean(key, KEYS)));
+  configurations.reportUnknownKeys(MANAGEMENT_PID, values, KEYS, report);
   const enabled = text("enabled", "false").toLowerCase();
   if (enabled === "false") return undefined;
   if (enabled !== "true") refuse("enabled", `enabled cannot be "${text("enabled")}"`, "Write true or false");

@@ -55,12 +55,12 @@ export function saveTextFile({ file, encoding }: TextFile, text: string): void {
 }
 
 /** Replaces a file so that a reader, or a crash, sees the old content or the new. Keeps mode, owner and symlink. */
-export function writeFileAtomically(file: string, content: string | Buffer): void {
+export function writeFileAtomically(file: string, content: string | Buffer, { syncs = true } = {}): void {
   const target = unlessMissing(() => fs.realpathSync(file)) ?? file;
   const old = unlessMissing(() => fs.statSync(target));
   const temporary = path.join(path.dirname(target), `.${path.basename(target)}.${process.pid}.tmp`);
   try {
-    fs.writeFileSync(temporary, content, { mode: old?.mode, flush: old !== undefined });
+    fs.writeFileSync(temporary, content, { mode: old?.mode, flush: syncs && old !== undefined });
     if (old) {
       const fresh = fs.statSync(temporary);
       if (process.getuid?.() === 0 && (fresh.uid !== old.uid || fresh.gid !== old.gid)) {

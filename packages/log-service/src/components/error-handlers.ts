@@ -10,7 +10,8 @@ const MIN_REPORT_INTERVAL_MS = 1000;
 /** log4j's OnlyOnceErrorHandler, and the default. */
 export function reportOnce(): FailureHandler {
   let hasReported = false;
-  return ({ message, events }) => {
+  return ({ message, events, isReported }) => {
+    if (isReported) return events;
     if (!hasReported) printError(message);
     hasReported = true;
     return events;

@@ -1,8 +1,9 @@
-import type { ErrorHandler } from "@cruet/log-api";
-import { closest, ProblemError } from "@cruet/toolkit";
+import type { ErrorHandler, Layout, RefuseOption } from "@cruet/log-api";
+import { closest, errorMessage, isProblemError, ProblemError } from "@cruet/toolkit";
 import { customErrorHandler } from "../components/error-handlers.ts";
-import type { ComponentKind, Components, Dialect, Factory } from "./dialect.ts";
+import type { ComponentKind, Components, Dialect, Factory, Workshop } from "./dialect.ts";
 import type { Setting } from "./model.ts";
+import type { Options } from "./options.ts";
 import { fullName, instantiate, type Plugin, type Plugins } from "./plugins.ts";
 
 export interface ResolvedClass<Kind extends ComponentKind> {
@@ -91,12 +92,28 @@ function simpleName(name: string): string {
 function pluginFactory<Kind extends ComponentKind>(kind: Kind, plugin: Plugin): Factory<Kind> {
   return (options, workshop) => {
     const instance = instantiate(plugin, METHODS[kind], options);
-    if (kind === "appender") Object.assign(instance, { name: options.component.name, layout: workshop.layout() });
+    if (kind === "appender") prepareAppender(instance, options, workshop);
     else activate(instance, plugin, options.at);
     const component: unknown =
       kind === "error handler" ? customErrorHandler(instance as unknown as ErrorHandler) : instance;
     return component as Components[Kind];
   };
+}
+
+function prepareAppender(instance: Record<string, unknown>, options: Options, workshop: Workshop): void {
+  Object.assign(instance, {
+    name: options.component.name,
+    layout: workshop.layout(instance.layout as Layout | undefined),
+  });
+  const refuse: RefuseOption = (option, cause, fix) => {
+    throw new ProblemError(options.find(option)?.at ?? options.at, cause, fix);
+  };
+  try {
+    if (typeof instance.checkOptions === "function") instance.checkOptions(refuse);
+  } catch (error) {
+    if (isProblemError(error)) throw error;
+    throw new ProblemError(options.at, `it refused its options: ${errorMessage(error)}`, "Correct them");
+  }
 }
 
 function activate(instance: Record<string, unknown>, plugin: Plugin, at: Setting["at"]): void {

@@ -109,10 +109,11 @@ export class ComponentBuilder implements Workshop {
     return this.linkOf({ name, at, filters: [] });
   }
 
-  layout(): Layout {
+  layout(fallback?: Layout): Layout {
     const { layout: written, component } = this.#spec as AppenderSpec;
     this.#layout ??=
       (written && this.build("layout", this.#knownLayout(written))) ??
+      fallback ??
       this.build("layout", setting("layout", "PatternLayout", component.at));
     return this.#layout as Layout;
   }

@@ -36,8 +36,8 @@ export interface Workshop {
   readonly outputs: Outputs;
   /** Relative paths start at the home. */
   resolvePath(file: string): string;
-  /** The layout of the appender that is being built. */
-  layout(): Layout;
+  /** The layout of the appender that is being built. If it has none: `fallback`, or else `%m%n`. */
+  layout(fallback?: Layout): Layout;
   /** The way to another appender of the configuration, which is built for the purpose. */
   link(name: string, at: Setting["at"]): Link;
   /** The way to each of the appender's own references. */

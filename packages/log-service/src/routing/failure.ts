@@ -10,6 +10,8 @@ export interface Failure {
   readonly isNew: boolean;
   /** False for a failure to open. */
   readonly whileRunning: boolean;
+  /** True if the operator has been told already. */
+  readonly isReported?: boolean;
   /** Whether an event reaches that appender anyway, by its logger's own route. */
   reachesAnyway(event: LogEvent, appender: object): boolean;
 }

@@ -16,7 +16,8 @@ export interface AppenderSurroundings extends Pick<Failure, "reachesAnyway"> {
   buffering(work: () => void): void;
   /** The last stop for events that an appender failed to write. */
   rescue(events: readonly LogEvent[]): void;
-  warn(message: string): void;
+  warn(cause: string, fix: string): void;
+  getProperty: AppenderContext["getProperty"];
 }
 
 export interface AppenderParts {
@@ -40,6 +41,8 @@ export class ManagedAppender {
   readonly parts: AppenderParts;
   readonly counts = { written: 0, dropped: 0, failed: 0, errors: 0 };
   lastError: string | undefined;
+  /** The appender's own account, if it gives one. */
+  described: Parameters<AppenderContext["describe"]>[0] | undefined;
   readonly #surroundings: AppenderSurroundings;
   readonly #backlog = new Backlog();
   readonly #children = new Set<ManagedAppender>();
@@ -190,16 +193,41 @@ export class ManagedAppender {
     try {
       const result = this.parts.appender?.[method]?.();
       if (!isPromiseLike(result)) return undefined;
-      const stalled = () => failed(new Error(`${method}() has not ended after ${STALL_MS / 1000} seconds`));
-      return withTimeout(
+      return this.#whileProgressing(
         Promise.resolve(result).then(() => {}, failed),
-        STALL_MS,
-        stalled,
+        method,
       );
     } catch (error) {
       failed(error);
       return undefined;
     }
+  }
+
+  async #whileProgressing(call: Promise<void>, method: string): Promise<void> {
+    const ended = call.then(() => true);
+    let written: number | undefined;
+    do {
+      written = this.described?.().written;
+      if (await withTimeout(ended, STALL_MS, () => false)) return;
+    } while (written !== this.described?.().written);
+    this.#fail(new Error(`${method}() has not ended after ${STALL_MS / 1000} seconds`), []);
+  }
+
+  #warn(cause: string, fix: string): void {
+    this.counts.errors++;
+    this.lastError = cause;
+    const { warn, reachesAnyway } = this.#surroundings;
+    const message = `Appender "${this.parts.name}": ${cause}`;
+    warn(message, fix);
+    this.parts.onFailure({
+      message,
+      error: new Error(cause),
+      events: [],
+      isNew: false,
+      whileRunning: true,
+      isReported: true,
+      reachesAnyway,
+    });
   }
 
   #leaveOut(event: LogEvent): void {
@@ -234,7 +262,11 @@ export class ManagedAppender {
   #noteDrops(): void {
     const count = this.#unreportedDrops;
     this.#unreportedDrops = 0;
-    if (count > 0) this.#surroundings.warn(`Appender "${this.parts.name}" dropped ${count} events: its queue was full`);
+    if (count > 0)
+      this.#surroundings.warn(
+        `Appender "${this.parts.name}" dropped ${count} events: its queue was full`,
+        "Make it faster, or send it fewer events",
+      );
   }
 
   #createContext(): AppenderContext {
@@ -265,6 +297,11 @@ export class ManagedAppender {
         };
       },
       fail: (error, events = []) => this.#failAccepted(error, events),
+      warn: (cause, fix) => this.#warn(cause, fix),
+      describe: (status) => {
+        this.described = status;
+      },
+      getProperty: this.#surroundings.getProperty,
       countDropped: (count) => {
         this.counts.written -= count;
         this.counts.dropped += count;

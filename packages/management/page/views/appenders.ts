@@ -6,7 +6,7 @@ const lossCell = (count: number) => element("td", `number ${count > 0 ? "problem
 
 const show = rowsIn<AppenderStatus>(
   byId("appender-rows"),
-  ({ name, type, target, written, dropped, failed, lastError }) =>
+  ({ name, type, target, written, waiting, dropped, failed, lastError }) =>
     element(
       "tr",
       {},
@@ -14,6 +14,7 @@ const show = rowsIn<AppenderStatus>(
       element("td", "muted", type),
       element("td", "muted", target),
       element("td", "number", formatCount(written)),
+      element("td", "number muted", formatCount(waiting)),
       lossCell(dropped),
       lossCell(failed),
       element("td", "problem", lastError),

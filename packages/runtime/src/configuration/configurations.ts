@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import {
+  didYouMean,
   type Position,
   ProblemError,
   type Property,
@@ -9,6 +10,7 @@ import {
   readTextFile,
   type TextFile,
   unlessMissing,
+  warning,
 } from "@cruet/toolkit";
 import type { ConfigurationValues } from "../api.ts";
 import type { Home } from "../home/home.ts";
@@ -82,6 +84,11 @@ export class Configurations {
   /** Tells a file's watchers at once of a save that is known to be complete. */
   notify(file: string): void {
     for (const watcher of [...this.#watchers]) if (watcher.file === file) watcher.onChange();
+  }
+
+  reportUnknownKeys(pid: string, values: ConfigurationValues, known: readonly string[], report: Report): void {
+    for (const key of Object.keys(values).filter((candidate) => !known.includes(candidate)))
+      report(warning(this.positionOf(pid, key), `"${key}" is not a key of this file`, didYouMean(key, known)));
   }
 
   positionOf(pid: string, key: string): Position {

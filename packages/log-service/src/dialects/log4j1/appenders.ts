@@ -67,6 +67,8 @@ export const APPENDERS: ClassTable<"appender"> = {
     return rewriteAppender(policy && workshop.build("rewrite policy", policy));
   },
   PaxOsgi: (options, { services }) => services.appenderFor(options.text("filter") || "*"),
+  JMSAppender: "cruet.appender-net.JmsAppender",
+  SyslogAppender: "cruet.appender-net.SyslogAppender",
   AsyncAppender: "cruet.appender-async.AsyncAppender",
   MDCSiftingAppender: "cruet.appender-sift.SiftingAppender",
 };

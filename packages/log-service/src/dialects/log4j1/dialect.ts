@@ -1,6 +1,7 @@
 import type { RewritePolicy } from "@cruet/log-api";
 import { lineage } from "@cruet/log-api/logger-names";
 import { fallBack, reportOnce } from "../../components/error-handlers.ts";
+import { JSON_LAYOUTS } from "../../components/json-layouts.ts";
 import type { ClassTable, Dialect } from "../../config/dialect.ts";
 import { as } from "../../config/options.ts";
 import { APPENDERS } from "./appenders.ts";
@@ -43,12 +44,12 @@ const REWRITE_POLICIES: ClassTable<"rewrite policy"> = {
 
 export const LOG4J1: Dialect = {
   name: "log4j 1.2",
-  ownPackage: /^org\.apache\.log4j\./i,
+  ownPackage: /^(?:org\.apache|co\.elastic\.logging)\.log4j\./i,
   jvmOnly:
     /^org\.apache\.log4j\.(?:jdbc|nt|lf5|db|net\.(?:SMTP|Telnet|Socket|Multicast|UDP)|(?:xml\.)?(?:XML|HTML)Layout|filter\.(?:Expression|LocationInfo))/,
   classes: {
     appender: APPENDERS,
-    layout: LAYOUTS,
+    layout: { ...LAYOUTS, ...JSON_LAYOUTS },
     filter: FILTERS,
     "error handler": ERROR_HANDLERS,
     "rewrite policy": REWRITE_POLICIES,

@@ -2,6 +2,7 @@ import { isatty } from "node:tty";
 import type { LogEvent } from "@cruet/log-api";
 import { parseLevel } from "@cruet/log-api/levels";
 import { fallBack } from "../../components/error-handlers.ts";
+import { JSON_LAYOUTS } from "../../components/json-layouts.ts";
 import { piecesOf } from "../../components/pattern-layout.ts";
 import { NULL_APPENDER, rewriteAppender } from "../../components/rewrite.ts";
 import { routingAppender } from "../../components/routing.ts";
@@ -107,6 +108,9 @@ const APPENDERS: ClassTable<"appender"> = {
     );
   },
 
+  JMS: "cruet.appender-net.JmsAppender",
+  Syslog: "cruet.appender-net.Log4j2SyslogAppender",
+  Socket: "cruet.appender-net.SocketAppender",
   Async: "cruet.appender-async.AsyncAppender",
   Sifting: "cruet.appender-sift.SiftingAppender",
 };
@@ -151,7 +155,7 @@ export const LOG4J2: Dialect = {
     /^(?:JDBC|JPA|SMTP|Kafka|Cassandra|Flume|NoSql|Http|JeroMQ|Servlet|Sentry|MemoryMappedFile|Script\w*|(?:Map|StructuredData)Filter|(?:Html|Xml|Yaml|Serialized|Gelf|Csv\w+)Layout)$/i,
   classes: {
     appender: APPENDERS,
-    layout: { PatternLayout: patternLayout },
+    layout: { PatternLayout: patternLayout, ...JSON_LAYOUTS },
     filter: FILTERS,
     "rewrite policy": REWRITE_POLICIES,
     "error handler": {

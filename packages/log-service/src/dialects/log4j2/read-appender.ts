@@ -26,12 +26,12 @@ export class AppenderReader {
   read(element: Element, name = attributeNamed(element, "name")?.value.trim() ?? ""): AppenderSpec {
     const layout = element.children.find((child) => this.#is("layout", child));
     const others = element.children.filter(
-      (child) => child !== layout && !this.#is("filter", child) && !isNamed(child, "AppenderRef", "Routes"),
+      (child) => child !== layout && !this.#is("filter", child) && !isNamed(child, "AppenderRef", "Routes", "SSL"),
     );
     const attributes = element.attributes.filter((attribute) => !isNamed(attribute, "name", "ignoreExceptions"));
     const spec: AppenderSpec = {
       name,
-      component: this.component({ ...element, attributes, children: others }),
+      component: this.component({ ...element, attributes: [...attributes, ...tlsOptions(element)], children: others }),
       layout: layout && this.component(layout),
       filters: this.filters(element),
       refs: this.refs(element),
@@ -136,4 +136,18 @@ export class AppenderReader {
 function withOptions(spec: AppenderSpec, kept: readonly string[], defaults: readonly Setting[] = []): AppenderSpec {
   const children = [...defaults, ...spec.component.children.filter((child) => isNamed(child, ...kept))];
   return { ...spec, component: { ...spec.component, children } };
+}
+
+/** An SSL element turns TLS on. Its stores must be PEM files, and one that is given as a key store holds both halves. */
+function tlsOptions(element: Element): Setting[] {
+  return childrenOf(element, "SSL").flatMap((ssl) => {
+    const locationAs = (name: string, store: string) =>
+      childrenOf(ssl, store).map((node) => setting(name, attributeNamed(node, "location")?.value ?? "", node.at));
+    const files = [
+      ...locationAs("ca", "TrustStore"),
+      ...locationAs("cert", "KeyStore"),
+      ...locationAs("key", "KeyStore"),
+    ];
+    return isNamed(element, "JMS") ? files : [setting("protocol", "TLS", ssl.at), ...files];
+  });
 }

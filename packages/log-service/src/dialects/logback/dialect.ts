@@ -1,6 +1,7 @@
 import type { LogEvent } from "@cruet/log-api";
 import { RANK } from "@cruet/log-api/levels";
 import { DECISIONS, testFilter } from "../../components/filters.ts";
+import { JSON_LAYOUTS } from "../../components/json-layouts.ts";
 import { piecesOf } from "../../components/pattern-layout.ts";
 import { NULL_APPENDER } from "../../components/rewrite.ts";
 import { consoleAppender, fileAppender } from "../../components/stream-appenders.ts";
@@ -50,6 +51,7 @@ const APPENDERS: ClassTable<"appender"> = {
   RollingFileAppender: file(true),
   NOPAppender: () => NULL_APPENDER,
   PaxAppenderDelegate: (options, { services }) => services.appenderFor(options.text("paxname") || "*"),
+  SyslogAppender: "cruet.appender-net.LogbackSyslogAppender",
   AsyncAppender: "cruet.appender-async.AsyncAppender",
   SiftingAppender: "cruet.appender-sift.SiftingAppender",
 };
@@ -114,12 +116,12 @@ const FILTERS: ClassTable<"filter"> = {
 
 export const LOGBACK: Dialect = {
   name: "Logback",
-  ownPackage: /^(?:ch\.qos\.logback|org\.ops4j\.pax\.logging\.logback)\.(?:\w+\.)*/,
+  ownPackage: /^(?:ch\.qos\.logback|org\.ops4j\.pax\.logging\.logback|co\.elastic\.logging\.logback)\.(?:\w+\.)*/,
   jvmOnly:
     /(?:SMTP|DB|Socket|CyclicBuffer)Appender$|(?:Evaluator|DuplicateMessage|ReconfigureOnChange)Filter$|(?:HTML|XML)Layout$/,
   classes: {
     appender: APPENDERS,
-    layout: { PatternLayout: patternLayout },
+    layout: { PatternLayout: patternLayout, ...JSON_LAYOUTS },
     filter: FILTERS,
     "error handler": {},
     "rewrite policy": {},

@@ -28,7 +28,7 @@ export class ComponentReader {
       this.attribute(element, "class") ?? this.#variables.expand(element.text.trim(), element.at, this.#special);
     return setting(
       element.name,
-      isNamed(element, "pattern") ? this.#withContextWords(value) : value,
+      isNamed(element, "pattern", "suffixPattern") ? this.#withContextWords(value) : value,
       element.at,
       element.children.map((child) => this.setting(child)),
     );
@@ -46,12 +46,15 @@ export class ComponentReader {
       children: element.children.filter((child) => !isNamed(child, "appender-ref", "sift")),
     });
     const named = (...names: string[]) => written.children.filter((child) => isNamed(child, ...names));
-    const [encoder] = named("encoder", "layout");
+    const suffixes = named("suffixPattern").map((suffix) =>
+      setting("layout", "", suffix.at, [{ ...suffix, name: "pattern" }]),
+    );
+    const [encoder] = [...named("encoder", "layout"), ...suffixes];
     // Older files have this on the encoder.
     const flushing = encoder?.children.filter((child) => isNamed(child, "immediateFlush")) ?? [];
     const options = [
       ...flushing,
-      ...written.children.filter((child) => !isNamed(child, "encoder", "layout", "filter")),
+      ...written.children.filter((child) => !isNamed(child, "encoder", "layout", "filter", "suffixPattern")),
     ];
     const spec: AppenderSpec = {
       name,

@@ -1,0 +1,51 @@
+// An event as a broker's message, and back.
+import { parseLevel } from "@cruet/log-api/levels";
+import { eventOfLine } from "@cruet/log-api/records";
+import type { LogEvent } from "cruet/log";
+import type { Frame } from "./frames.ts";
+
+/** ActiveMQ refuses a header of over 10 KB, and would refuse the same message for ever. */
+const MAX_HEADER_LENGTH = 1000;
+const ORIGIN_INSTANCE = "origin.instance";
+
+export interface Message {
+  /** JMS consumers see those that STOMP does not define as properties. */
+  readonly headers: Frame["headers"];
+  readonly body: string;
+}
+
+export interface Sender {
+  readonly destination: string;
+  readonly instance: string;
+  readonly host: string;
+  readonly persistent: string;
+}
+
+export function isCollected({ mdc }: LogEvent): boolean {
+  return mdc[ORIGIN_INSTANCE] !== undefined;
+}
+
+export function messageOf(event: LogEvent, body: string, eventId: string, sender: Sender): Message {
+  const bundle = event.mdc["bundle.name"];
+  const headers = {
+    ...sender,
+    eventId,
+    level: event.level,
+    logger: event.logger.slice(0, MAX_HEADER_LENGTH),
+    bundle: bundle === undefined ? undefined : `${bundle}`.slice(0, MAX_HEADER_LENGTH),
+  };
+  return { headers, body };
+}
+
+/** A body that is not an event's JSON is the message, with the level, the logger and the bundle of the properties. */
+export function eventOfMessage({ headers, body = "" }: Frame): LogEvent {
+  const text = body.replace(/\r?\n$/, "");
+  const event = eventOfLine(text, headers.logger ?? "collected");
+  const mdc = {
+    ...(headers.bundle !== undefined && { "bundle.name": headers.bundle }),
+    ...event.mdc,
+    [ORIGIN_INSTANCE]: headers.instance ?? "unknown",
+    "origin.host": headers.host ?? "unknown",
+  };
+  return { ...event, level: parseLevel(headers.level ?? "") ?? event.level, mdc };
+}

@@ -1,0 +1,40 @@
+import path from "node:path";
+import type { LogEvent, LogHub } from "@cruet/log-api";
+import { HUB_SERVICE } from "@cruet/log-api/service-names";
+import { CONTROL_SERVICE, type LogControl } from "@cruet/log-service/control";
+import type { BundleContext, Checker, Framework } from "@cruet/runtime";
+import { FRAMEWORK_SERVICE, requireService } from "@cruet/runtime/service-names";
+import { problemOf } from "@cruet/toolkit";
+import { collect } from "./collector.ts";
+import { COLLECTOR_PID, readSettings } from "./settings.ts";
+
+export function start(context: BundleContext): void {
+  const framework = requireService<Framework>(context, FRAMEWORK_SERVICE);
+  const { home, report } = framework;
+  const hub = requireService<LogHub>(context, HUB_SERVICE);
+  const seenFile = path.join(home.data, "spool", "collected.json");
+  let stop: (() => Promise<void>) | undefined;
+
+  async function write(events: readonly LogEvent[]): Promise<void> {
+    const control = requireService<LogControl>(context, CONTROL_SERVICE);
+    const unkeptBefore = control.unkept();
+    for (const event of events) hub.publish(event);
+    await hub.flush();
+    if (control.unkept() > unkeptBefore)
+      throw new Error("no appender could write the events, so they stay with the broker");
+  }
+
+  context.onStop(() => stop?.());
+  context.watchConfiguration(COLLECTOR_PID, (values) => {
+    try {
+      const settings = readSettings(values, framework);
+      void stop?.();
+      stop = settings && collect(settings, { seenFile, report, write });
+    } catch (error) {
+      report(problemOf(error));
+    }
+  });
+}
+
+export const check: Checker = (framework) =>
+  void readSettings(framework.configurations.read(COLLECTOR_PID).values, framework);

@@ -1,0 +1,27 @@
+// Other bundles import this file, so it holds no code of the service.
+import type { LogEvent } from "@cruet/log-api";
+import { escaped, jsonFormat, member } from "./text.ts";
+
+/** Formats events in the form that `cruet pipe` reads. */
+export function eventJson(lineEnd = "\n"): (event: LogEvent) => string {
+  return jsonFormat(
+    {
+      opening: ({ time, level, logger, thread }) =>
+        [
+          '{"time":',
+          time,
+          ',"level":"',
+          level,
+          '","logger":"',
+          escaped(logger),
+          '","thread":"',
+          escaped(thread),
+          '","message":"',
+        ].join(""),
+      context: (mdc) => member("mdc", mdc),
+      extras: ({ ndc, marker, stack, location }) =>
+        member("ndc", ndc) + member("marker", marker) + member("stack", stack) + member("location", location),
+    },
+    lineEnd,
+  );
+}
