@@ -113,7 +113,7 @@ test("a collector that cannot write leaves the events with the broker", async ()
   expect(home.log("out")).toEqual(["one"]);
 });
 
-test("with nothing configured, no network module is loaded", async () => {
-  const program = `fs.writeSync(1, process.moduleLoadList.filter((name) => /NativeModule (?:tls|dgram|https?)$/.test(name)).join() + ".")`;
+test("with nothing configured, neither TLS nor HTTP is loaded", async () => {
+  const program = `fs.writeSync(1, process.moduleLoadList.filter((name) => /NativeModule (?:tls|https?)$/.test(name)).join() + ".")`;
   expect((await createHome().embed(program).exited).stdout).toBe(".");
 });

@@ -26,7 +26,7 @@ export function currentScope(): Scope | undefined {
 export function mdcIn(scope: Scope, stamp: Mdc): Mdc {
   if (scope.stamp !== stamp) {
     scope.stamp = stamp;
-    scope.merged = Object.freeze({ ...scope.values, ...stamp });
+    scope.merged = Object.freeze(Object.assign(copyOf(scope.values), stamp));
   }
   return scope.merged as Mdc;
 }
@@ -47,7 +47,7 @@ export function runNested<Result>(text: string, work: () => Result): Result {
 
 /** A copy of `base` with more values. Objects become text now, since they may change later. */
 export function withValues(base: Mdc | undefined, values: object): Mdc {
-  const result: Record<string, MdcValue> = { ...base };
+  const result = copyOf(base);
   for (const key of Object.keys(values ?? {})) {
     const value = readSafely(values, key);
     if (value === undefined || value === null) delete result[key];
@@ -63,4 +63,11 @@ function readSafely(values: object, key: string): unknown {
   } catch {
     return "[unreadable]";
   }
+}
+
+/** Not a spread: on Node 20, adding a key to what a spread has made costs a new hidden class each time. */
+function copyOf(values: Mdc | undefined): Record<string, MdcValue> {
+  const copy: Record<string, MdcValue> = {};
+  for (const key in values) copy[key] = values[key] as MdcValue;
+  return copy;
 }

@@ -2,6 +2,7 @@ import type { LogEvent } from "@cruet/log-api";
 import { LEVELS } from "@cruet/log-api/levels";
 import type { Command, Invocation } from "@cruet/shell/command";
 import { type ArgumentSyntax, showControls } from "@cruet/toolkit";
+import { harmless } from "./harmless.ts";
 import type { EventQuery, LogOperations } from "./operations.ts";
 
 /** Few enough that formatting them does not hold up the container. */
@@ -111,11 +112,4 @@ function printerOf(
       );
     }
   };
-}
-
-/** The event is cleaned rather than the line, because a pattern may hold escapes that are meant to be obeyed. */
-function harmless<Value>(value: Value): Value {
-  if (typeof value === "string") return showControls(value) as Value;
-  if (typeof value !== "object" || value === null) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, inner]) => [showControls(key), harmless(inner)])) as Value;
 }

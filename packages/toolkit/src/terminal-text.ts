@@ -1,5 +1,6 @@
 /** Spells out the control characters that a terminal would obey. Tabs and line breaks stay. */
 export function showControls(text: string): string {
+  if (!/[^ -~]/.test(text)) return text;
   return text.replace(
     /\r(?!\n)|[^\P{Cc}\t\r\n]/gu,
     (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`,

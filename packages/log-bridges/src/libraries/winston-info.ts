@@ -31,12 +31,14 @@ export function reformat(info: Info, format: Format): Info | false {
  */
 export function readInfo(info: Info): { message: string; fields: Fields | undefined; error: unknown } {
   const line = typeof info[MESSAGE] === "string" ? withoutColor(info[MESSAGE]) : undefined;
+  const bare = line && bareMessage(info, line);
+  if (bare) return { message: bare, fields: undefined, error: undefined };
   const json = line?.startsWith("{") ? parseObject(line) : undefined;
   const errors = Object.entries(info).filter(([, value]) => isError(value));
   const visible = (key: string, value: unknown) =>
     line === undefined || !line.includes(key) || leavesOf(value).every((leaf) => shows(line, leaf));
   const record = json
-    ? { ...json, ...Object.fromEntries(errors) }
+    ? Object.assign(json, Object.fromEntries(errors))
     : Object.fromEntries(Object.entries(info).filter(([key, value]) => isError(value) || visible(key, value)));
   const { fields, error } = splitRecord(record, OWN_KEYS);
 
@@ -54,6 +56,14 @@ export function readInfo(info: Info): { message: string; fields: Fields | undefi
     fields,
     error: error ?? (typeof stack === "string" && !thrown ? stack : thrown),
   };
+}
+
+/** The commonest case, `json()` of a message with no fields, is known by its text and needs no parsing. */
+function bareMessage(info: Info, line: string): string | undefined {
+  const { level, message, timestamp } = info;
+  if (typeof message !== "string" || Object.keys(info).length !== (timestamp === undefined ? 2 : 3)) return undefined;
+  const time = timestamp === undefined ? "" : `,"timestamp":"${timestamp}"`;
+  return line === `{"level":"${level}","message":"${message}"${time}}` ? message : undefined;
 }
 
 function shows(line: string, text: string): boolean {

@@ -24,6 +24,7 @@ export interface Materials {
   readonly surroundings: AppenderSurroundings;
   readonly resolvePath: (file: string) => string;
   readonly report: Report;
+  readonly sharedLayouts?: Map<Setting, Layout>;
   /** Finds, or builds, another appender of the configuration. */
   appenderNamed(name: string, at: Setting["at"]): ManagedAppender;
   /** Hears of each class that is looked up, so that a change among the fragments can be noticed. */
@@ -112,7 +113,7 @@ export class ComponentBuilder implements Workshop {
   layout(fallback?: Layout): Layout {
     const { layout: written, component } = this.#spec as AppenderSpec;
     this.#layout ??=
-      (written && this.build("layout", this.#knownLayout(written))) ??
+      (written && this.#buildLayout(written)) ??
       fallback ??
       this.build("layout", setting("layout", "PatternLayout", component.at));
     return this.#layout as Layout;
@@ -149,6 +150,15 @@ export class ComponentBuilder implements Workshop {
     }
   }
 
+  /** The children of a template share a built-in layout that is the same for all, and so share what it has folded. */
+  #buildLayout(written: Setting): Layout | undefined {
+    const { sharedLayouts } = this.#materials;
+    if (sharedLayouts?.has(written)) return sharedLayouts.get(written);
+    const made = this.#create("layout", new Options(this.#knownLayout(written), this.report, this.#templateValues));
+    if (made && !made.plugin && !JSON.stringify(written).includes("${")) sharedLayouts?.set(written, made.component);
+    return made?.component;
+  }
+
   /** A vendor's layout is nearly always a pattern layout with extras, so its pattern is worth keeping. */
   #knownLayout(written: Setting): Setting {
     const { dialect, plugins, classUsed } = this.#materials;
@@ -165,7 +175,7 @@ export class ComponentBuilder implements Workshop {
   }
 
   #childBuilder(template: AppenderSpec) {
-    const quiet = { ...this.#materials, report: () => {}, classUsed: () => {} };
+    const quiet = { ...this.#materials, report: () => {}, classUsed: () => {}, sharedLayouts: new Map() };
     return (values: Mdc, onFailure: FailureHandler) =>
       new ComponentBuilder(quiet, values).appender(template, onFailure);
   }

@@ -1,13 +1,10 @@
 import type { LogEvent } from "@cruet/log-api";
 import type { Charset } from "./charsets.ts";
 import type { FlushSchedule } from "./flush-schedule.ts";
-import type { LogFile } from "./log-file.ts";
+import { type LogFile, MAX_BYTES_PER_CHARACTER } from "./log-file.ts";
 import { Output, type OutputUser } from "./output.ts";
 import type { Roller } from "./roller.ts";
 import type { Rollover } from "./rollover.ts";
-
-/** In UTF-8, which is the widest of our charsets. */
-const MAX_BYTES_PER_CHARACTER = 3;
 
 /** What a layout can say about the files that it fills. */
 export interface FileFormat {

@@ -1,4 +1,6 @@
 const FLUSH_DELAY_MS = 200;
+/** In all outputs together. More would outlive the young generation, and cost more to collect than to write. */
+const MAX_HELD_EVENTS = 4096;
 
 interface Drainable {
   drain(): void;
@@ -7,6 +9,7 @@ interface Drainable {
 /** Decides whether outputs may hold text, and sees to it that they do not hold it for long. */
 export class FlushSchedule {
   readonly #waiting = new Set<Drainable>();
+  #held = 0;
   #timer: NodeJS.Timeout | undefined;
   #mode: "as-configured" | "buffered" | "direct" = "as-configured";
 
@@ -28,6 +31,12 @@ export class FlushSchedule {
   add(output: Drainable): void {
     this.#waiting.add(output);
     this.#timer ??= setTimeout(() => this.drainAll(), FLUSH_DELAY_MS).unref();
+  }
+
+  /** Hears of each event that an output holds, with 1, and of those that it has written, with their negative count. */
+  count(events: number): void {
+    this.#held += events;
+    if (this.#held >= MAX_HELD_EVENTS && events > 0) this.drainAll();
   }
 
   drainAll(): void {

@@ -4,6 +4,11 @@ import { errorCode, writeFully } from "@cruet/toolkit";
 import type { OpenFiles } from "./open-files.ts";
 
 const CHECK_INTERVAL_MS = 250;
+/** In UTF-8, which is the widest of our charsets. */
+export const MAX_BYTES_PER_CHARACTER = 3;
+/** Longer text is encoded into `scratch`, which gives the bytes and their count in one pass. */
+const SHORT_TEXT = 2048;
+const scratch = Buffer.allocUnsafeSlow(256 * 1024);
 
 /** A path that is appended to. It is opened when needed, and again whenever the path has come to mean another file. */
 export class LogFile {
@@ -82,9 +87,11 @@ export class LogFile {
     this.usedAt = Date.now();
     if (Math.abs(this.usedAt - this.#checkedAt) > CHECK_INTERVAL_MS) this.#refresh();
     const descriptor = this.open();
-    const length = Buffer.byteLength(content);
+    const isLong = typeof content === "string" && content.length > SHORT_TEXT;
+    const fits = isLong && content.length * MAX_BYTES_PER_CHARACTER <= scratch.length;
+    const length = fits ? scratch.write(content) : Buffer.byteLength(content);
     try {
-      const written = fs.writeSync(descriptor, content as string);
+      const written = fits ? fs.writeSync(descriptor, scratch, 0, length) : fs.writeSync(descriptor, content as string);
       if (written < length) this.#finishShortWrite(descriptor, Buffer.from(content), written);
       this.size += length;
     } catch (error) {

@@ -46,6 +46,7 @@ export abstract class Output {
       this.pending += text;
       this.#events.push(event);
       this.#users.push(user);
+      this.#schedule.count(1);
       if (this.pending.length >= (user.bufferSize ?? DEFAULT_BUFFER_SIZE) || event.time - this.#heldSince > MAX_HOLD_MS)
         this.drain();
       return;
@@ -67,6 +68,7 @@ export abstract class Output {
     const [text, events, users] = [this.pending, this.#events, this.#users];
     if (events.length === 0) return;
     [this.pending, this.#events, this.#users] = ["", [], []];
+    this.#schedule.count(-events.length);
     try {
       this.send(text);
     } catch (error) {
