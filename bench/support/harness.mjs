@@ -91,7 +91,7 @@ export function countOrders(folder) {
   return count;
 }
 
-export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
 /** Runs each job in turn, round after round, so that a slow spell of the machine hits all alike. Gives the medians. */
 export async function interleave(jobs, rounds = ROUNDS) {

@@ -44,6 +44,11 @@ test("it is off until web turns it on, with a generated password that only the o
   await expect(statusOf(`${url}health`, {})).rejects.toThrow();
 });
 
+test("a password is the same however its accents are composed", async () => {
+  const { url } = await runManaged(createHome(), "password = cafe\u0301");
+  expect(await statusOf(`${url}metrics`, { headers: { Authorization: basic("karaf", "caf\u00e9") } })).toBe(200);
+});
+
 test("only /health answers without credentials", async () => {
   const { url, post } = await runManaged();
   expect(await (await fetch(`${url}health`)).json()).toEqual({ status: "UP" });

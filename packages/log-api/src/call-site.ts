@@ -10,7 +10,7 @@ export type EntryPoint = Function;
 const asCallSites = (_: Error, sites: NodeJS.CallSite[]) => sites;
 
 /** The frames below `entry`, without the cost of formatting them. */
-export function callSites(entry: EntryPoint, limit: number): NodeJS.CallSite[] {
+function callSites(entry: EntryPoint, limit: number): NodeJS.CallSite[] {
   const { prepareStackTrace, stackTraceLimit } = Error;
   const holder: { stack?: unknown } = {};
   try {

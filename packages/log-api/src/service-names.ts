@@ -9,3 +9,5 @@ export const REPLAY_PROPERTY = "cruet.log.replay";
 
 /** The container's Capture, for the bridges. */
 export const CAPTURE_SERVICE = "cruet.log.capture";
+/** True on an appender service whose `doAppend` only keeps the event: it never throws, logs or waits, so needs no guard. */
+export const KEEPER_PROPERTY = "cruet.log.keeper";

@@ -1,5 +1,5 @@
 import type { Capture } from "@cruet/log-api";
-import { APPENDER_NAME_PROPERTY, CAPTURE_SERVICE } from "@cruet/log-api/service-names";
+import { APPENDER_NAME_PROPERTY, CAPTURE_SERVICE, KEEPER_PROPERTY } from "@cruet/log-api/service-names";
 import type { BundleContext, BundleIdentity, Checker, ConfigurationValues, Framework } from "@cruet/runtime";
 import { FRAMEWORK_SERVICE, requireService } from "@cruet/runtime/service-names";
 import { mistake } from "@cruet/toolkit";
@@ -22,14 +22,19 @@ export function start(context: BundleContext): void {
 
   const perBundle = { "service.scope": "bundle" };
   const named = (...names: string[]) => names.flatMap((name) => [`org.osgi.service.log.${name}`, name]);
-  const reader = new LogReader();
+  const feed = (service: object, properties: object) =>
+    context.registerService("org.ops4j.pax.logging.spi.PaxAppender", service, {
+      [APPENDER_NAME_PROPERTY]: "LogReader",
+      ...properties,
+    });
+  const reader = new LogReader((doAppend) => feed({ doAppend }, {}).unregister);
   context.registerService(
     named("LogService", "LoggerFactory"),
     { getService: (bundle: BundleIdentity) => createLogService(capture.originOf(bundle)) },
     perBundle,
   );
   context.registerService(named("LogReaderService"), reader, perBundle);
-  context.registerService("org.ops4j.pax.logging.spi.PaxAppender", reader, { [APPENDER_NAME_PROPERTY]: "LogReader" });
+  feed(reader, { [KEEPER_PROPERTY]: true });
   context.onStop(logFrameworkEvents(framework, capture));
 }
 

@@ -10,7 +10,7 @@ export class EventFeed {
   readonly recent = new RecentEvents();
   #followers: readonly ((event: LogEvent) => void)[] = [];
 
-  add(event: LogEvent): void {
+  doAppend(event: LogEvent): void {
     this.recent.add(event);
     for (const follower of this.#followers) follower(event);
   }

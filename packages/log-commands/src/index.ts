@@ -1,5 +1,4 @@
-import type { LogEvent } from "@cruet/log-api";
-import { APPENDER_NAME_PROPERTY, REPLAY_PROPERTY } from "@cruet/log-api/service-names";
+import { APPENDER_NAME_PROPERTY, KEEPER_PROPERTY, REPLAY_PROPERTY } from "@cruet/log-api/service-names";
 import type { BundleContext, Checker, ConfigurationValues, Framework } from "@cruet/runtime";
 import { FRAMEWORK_SERVICE, requireService } from "@cruet/runtime/service-names";
 import { COMMAND_SERVICE } from "@cruet/shell/command";
@@ -21,12 +20,8 @@ export function start(context: BundleContext): void {
   });
 
   // Karaf's name for the buffer, which configurations refer to as osgi:VmLogAppender.
-  const properties = { [APPENDER_NAME_PROPERTY]: "VmLogAppender", [REPLAY_PROPERTY]: true };
-  context.registerService(
-    "org.ops4j.pax.logging.spi.PaxAppender",
-    { doAppend: (event: LogEvent) => feed.add(event) },
-    properties,
-  );
+  const properties = { [APPENDER_NAME_PROPERTY]: "VmLogAppender", [REPLAY_PROPERTY]: true, [KEEPER_PROPERTY]: true };
+  context.registerService("org.ops4j.pax.logging.spi.PaxAppender", feed, properties);
 
   const operations = createLogOperations(context, feed, () => settings);
   context.registerService(OPERATIONS_SERVICE, operations);

@@ -31,7 +31,7 @@ export function createLogControl(configurator: Configurator, engine: Engine): Lo
 
     appenders() {
       const configured = [...(engine.assembly?.appenders.values() ?? [])].map(({ managed }) => managed);
-      return [...configured, ...engine.services.all].map(({ parts, counts, described, lastError }) => ({
+      return [...configured, ...engine.services.all].map(({ parts, health: { counts, described, lastError } }) => ({
         name: parts.name,
         type: parts.type.replace(/^.*\./, ""),
         target: maskText(parts.target ?? ""),

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import http from "node:http";
 import https from "node:https";
 import type { AddressInfo } from "node:net";
+import { getLogger } from "cruet/log";
 import { createApp } from "./http/app.ts";
 import { Credentials } from "./http/credentials.ts";
 import type { Managed } from "./managed.ts";
@@ -26,6 +27,7 @@ export async function listen(managed: Managed, settings: Settings, password: str
   // An embedded container does not keep its host alive.
   server.unref().on("connection", (socket) => socket.unref());
   await once(server.listen(port, host), "listening");
+  server.on("error", (error) => getLogger().warn("A connection could not be accepted: {}", error.message));
 
   const shown = /^(?:0\.0\.0\.0|::)$/.test(host) ? "localhost" : host.includes(":") ? `[${host}]` : host;
   return {

@@ -5,6 +5,7 @@ import { EventEmitter } from "eventemitter3";
 const ENTRIES = 100;
 const NUMBERS: Readonly<Record<Level, number>> = { FATAL: 1, ERROR: 1, WARN: 2, INFO: 3, DEBUG: 4, TRACE: 4 };
 
+type Subscribe = (append: (event: LogEvent) => void) => () => void;
 type LogEntry = ReturnType<typeof entryOf>;
 type LogListener = ((entry: LogEntry) => void) | { logged(entry: LogEntry): void };
 
@@ -32,12 +33,17 @@ export class LogReader implements ServiceFactory<{ removeAll(): void }> {
   readonly #latest: LogEvent[] = [];
   #next = 0;
   readonly #listeners = new EventEmitter<{ entry: [LogEntry] }>();
-  #hasListeners = false;
+  readonly #subscribe: Subscribe;
+  #unsubscribe: (() => void) | undefined;
+
+  /** Listeners may log or throw, so they get a feed of their own, which exists only while there are any. */
+  constructor(subscribe: Subscribe) {
+    this.#subscribe = subscribe;
+  }
 
   doAppend(event: LogEvent): void {
     this.#latest[this.#next] = event;
     this.#next = (this.#next + 1) % ENTRIES;
-    if (this.#hasListeners) this.#listeners.emit("entry", entryOf(event));
   }
 
   getService() {
@@ -46,7 +52,9 @@ export class LogReader implements ServiceFactory<{ removeAll(): void }> {
       const guarded = own.get(listener);
       if (guarded) this.#listeners.off("entry", guarded);
       own.delete(listener);
-      this.#hasListeners = this.#listeners.listenerCount("entry") > 0;
+      if (this.#listeners.listenerCount("entry") > 0) return;
+      this.#unsubscribe?.();
+      this.#unsubscribe = undefined;
     };
     const addLogListener = (listener: LogListener) => {
       if (own.has(listener)) return;
@@ -61,7 +69,7 @@ export class LogReader implements ServiceFactory<{ removeAll(): void }> {
       };
       own.set(listener, guarded);
       this.#listeners.on("entry", guarded);
-      this.#hasListeners = true;
+      this.#unsubscribe ??= this.#subscribe((event) => void this.#listeners.emit("entry", entryOf(event)));
     };
     const getLog = () =>
       [...this.#latest.slice(this.#next), ...this.#latest.slice(0, this.#next)].reverse().map(entryOf);

@@ -3,7 +3,7 @@ import { describeValue } from "@cruet/log-api/values";
 
 const LEVELS: Readonly<Record<number, Level>> = { 1: "ERROR", 2: "WARN", 3: "INFO", 4: "DEBUG" };
 
-export const LEVEL_NUMBERS = { LOG_ERROR: 1, LOG_WARNING: 2, LOG_INFO: 3, LOG_DEBUG: 4 } as const;
+const LEVEL_NUMBERS = { LOG_ERROR: 1, LOG_WARNING: 2, LOG_INFO: 3, LOG_DEBUG: 4 } as const;
 
 /** One bundle's instance of OSGi's LogService, which since release 7 is a LoggerFactory as well. */
 export function createLogService(origin: Origin) {

@@ -1,5 +1,5 @@
 import type { LogEvent } from "@cruet/log-api";
-import { jsonFormat, member } from "./text.ts";
+import { jsonFormat, mdcMembers, member } from "./text.ts";
 
 const ECS_VERSION = "8.11.0";
 /** The layout's own fields, and what would clash with them. Such a key of the MDC becomes a label instead. */
@@ -9,7 +9,7 @@ const RESERVED =
 /** Formats events in the Elastic Common Schema. */
 export function ecsJson(serviceName: string | undefined): (event: LogEvent) => string {
   const fixed = member("ecs.version", ECS_VERSION) + member("service.name", serviceName);
-  const fieldOf = (key: string) => (RESERVED.test(key) ? `labels.${key.replaceAll(".", "_")}` : key);
+  const membersOf = mdcMembers((key) => (RESERVED.test(key) ? `labels.${key.replaceAll(".", "_")}` : key));
   return jsonFormat(
     {
       opening: ({ time, level, logger, thread }) =>
@@ -20,10 +20,10 @@ export function ecsJson(serviceName: string | undefined): (event: LogEvent) => s
           fixed,
           ',"message":"',
         ].join(""),
-      context: (mdc) =>
-        Object.entries(mdc)
-          .map(([key, value]) => member(fieldOf(key), value))
-          .join(""),
+      context(mdc) {
+        const members = membersOf(mdc);
+        return members && `,${members}`;
+      },
       extras({ stack, marker, ndc, location }) {
         const [, type, message] = /^([^\s:]+)(?:: (.*))?/.exec(stack ?? "") ?? [];
         return [

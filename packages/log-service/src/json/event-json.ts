@@ -1,9 +1,10 @@
 // Other bundles import this file, so it holds no code of the service.
 import type { LogEvent } from "@cruet/log-api";
-import { escaped, jsonFormat, member } from "./text.ts";
+import { escaped, jsonFormat, mdcMembers, member } from "./text.ts";
 
 /** Formats events in the form that `cruet pipe` reads. */
 export function eventJson(lineEnd = "\n"): (event: LogEvent) => string {
+  const membersOf = mdcMembers((key) => key);
   return jsonFormat(
     {
       opening: ({ time, level, logger, thread }) =>
@@ -18,7 +19,7 @@ export function eventJson(lineEnd = "\n"): (event: LogEvent) => string {
           escaped(thread),
           '","message":"',
         ].join(""),
-      context: (mdc) => member("mdc", mdc),
+      context: (mdc) => `,"mdc":{${membersOf(mdc)}}`,
       extras: ({ ndc, marker, stack, location }) =>
         member("ndc", ndc) + member("marker", marker) + member("stack", stack) + member("location", location),
     },

@@ -13,6 +13,29 @@ export function member(name: string, value: unknown): string {
   return value === undefined ? "" : `,"${escaped(name)}":${JSON.stringify(value)}`;
 }
 
+/** The members of an MDC, with commas between them. From one event to the next, few values change, so each is kept. */
+export function mdcMembers(nameOf: (key: string) => string): (mdc: Mdc) => string {
+  const known: { key: string; name: string; value: unknown; text: string }[] = [];
+  return (mdc) => {
+    let [text, index] = ["", 0];
+    for (const key in mdc) {
+      const value = mdc[key];
+      let slot = known[index];
+      if (slot?.key !== key) {
+        slot = { key, name: `${index > 0 ? "," : ""}"${escaped(nameOf(key))}":`, value: undefined, text: "" };
+        known[index] = slot;
+      }
+      if (slot.value !== value || slot.text === "") {
+        slot.value = value;
+        slot.text = slot.name + (typeof value === "string" ? `"${escaped(value)}"` : JSON.stringify(value ?? null));
+      }
+      text += slot.text;
+      index++;
+    }
+    return text;
+  };
+}
+
 export interface JsonShape {
   /** All before the message's text. It may depend on the time, the level, the logger and the thread. */
   opening(event: LogEvent): string;
@@ -25,6 +48,7 @@ export interface JsonShape {
 /** Like a folded pattern, it renews the text around the message only when that changes. */
 export function jsonFormat({ opening, context, extras }: JsonShape, lineEnd: string): (event: LogEvent) => string {
   let last: LogEvent | undefined;
+  let uses = 0;
   let [before, members, after] = ["", "", ""];
   return (event) => {
     const { time, level, logger, thread, mdc, message } = event;
@@ -32,6 +56,10 @@ export function jsonFormat({ opening, context, extras }: JsonShape, lineEnd: str
       before = opening(event);
     if (mdc !== last?.mdc) {
       members = context(mdc);
+      after = `"${members}}${lineEnd}`;
+      uses = 0;
+    } else if (++uses === 2) {
+      // It looks like staying, so it is worth making flat, which join() does.
       after = ['"', members, "}", lineEnd].join("");
     }
     last = event;

@@ -1,5 +1,5 @@
 import type { LogEvent } from "@cruet/log-api";
-import { APPENDER_NAME_PROPERTY, REPLAY_PROPERTY } from "@cruet/log-api/service-names";
+import { APPENDER_NAME_PROPERTY, KEEPER_PROPERTY, REPLAY_PROPERTY } from "@cruet/log-api/service-names";
 import type { BundleContext, ServiceReference } from "@cruet/runtime";
 import { escapeRegExp } from "@cruet/toolkit";
 import { reportOnce } from "../components/error-handlers.ts";
@@ -16,10 +16,17 @@ interface AppenderService {
   flush?(): unknown;
 }
 
+/** The buffers of recent events are on every event's way, so they are called directly. */
+interface Keeper {
+  readonly service: AppenderService;
+  readonly counts: { written: number };
+}
+
 /** The appenders that bundles have registered as services, for as long as they stay. */
 export class AppenderServices {
   readonly #surroundings: AppenderSurroundings;
   readonly #byReference = new Map<ServiceReference, ManagedAppender>();
+  readonly #keepers = new WeakMap<ManagedAppender, Keeper>();
   /** Replaced, never changed, so that its identity tells whether anything has come or gone. */
   #all: readonly ManagedAppender[] = [];
   #bootEvents: { event: LogEvent; wanted: RegExp }[] | undefined;
@@ -55,19 +62,26 @@ export class AppenderServices {
   appenderFor(name: string): BuiltInAppender {
     const wanted = new RegExp(`^${name.split(/\*+/).map(escapeRegExp).join(".*")}$`, "s");
     let seen: readonly ManagedAppender[] | undefined;
-    let matching: readonly ManagedAppender[] = [];
+    let guarded: readonly ManagedAppender[] = [];
+    let keepers: readonly Keeper[] = [];
     return {
       target: `services named ${name}`,
       isSideChannel: true,
       append: (event) => {
         if (seen !== this.#all) {
           seen = this.#all;
-          matching = seen.filter(({ parts }) => wanted.test(parts.name));
+          const matching = seen.filter(({ parts }) => wanted.test(parts.name));
+          guarded = matching.filter((service) => !this.#keepers.has(service));
+          keepers = matching.flatMap((service) => this.#keepers.get(service) ?? []);
         }
         if (this.#bootEvents !== undefined && this.#bootEvents.push({ event, wanted }) >= 2 * MAX_BOOT_EVENTS) {
           this.#bootEvents = this.#bootEvents.slice(MAX_BOOT_EVENTS);
         }
-        for (const service of matching) service.deliver(event);
+        for (const { service, counts } of keepers) {
+          counts.written++;
+          service.doAppend?.(event);
+        }
+        for (const service of guarded) service.deliver(event);
       },
     };
   }
@@ -90,6 +104,7 @@ export class AppenderServices {
       this.#surroundings,
     );
     managed.activate();
+    if (properties[KEEPER_PROPERTY] === true) this.#keepers.set(managed, { service, counts: managed.health.counts });
     if (properties[REPLAY_PROPERTY] === true) {
       for (const { event, wanted } of [...(this.#bootEvents ?? [])]) if (wanted.test(name)) managed.deliver(event);
     }

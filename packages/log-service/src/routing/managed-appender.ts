@@ -1,22 +1,19 @@
 import { types } from "node:util";
 import type { AppenderContext, LogEvent, Mdc } from "@cruet/log-api";
-import { errorMessage, isPromiseLike, withTimeout } from "@cruet/toolkit";
+import { isPromiseLike, withTimeout } from "@cruet/toolkit";
 import type { BuiltInAppender } from "../config/dialect.ts";
 import { Backlog, STALL_MS } from "./backlog.ts";
 import type { Echoes } from "./echoes.ts";
-import type { Failure, FailureHandler } from "./failure.ts";
+import type { FailureHandler } from "./failure.ts";
+import { type Alarms, Health } from "./health.ts";
 import { anyWouldKeep, follow, type Gate, type Link } from "./link.ts";
 
 const ACTIVATION_RETRY_MS = 1000;
-const DROP_NOTE_DELAY_MS = 1000;
 
 /** What an appender needs of the service around it. */
-export interface AppenderSurroundings extends Pick<Failure, "reachesAnyway"> {
+export interface AppenderSurroundings extends Alarms {
   readonly echoes: Echoes;
   buffering(work: () => void): void;
-  /** The last stop for events that an appender failed to write. */
-  rescue(events: readonly LogEvent[]): void;
-  warn(cause: string, fix: string): void;
   getProperty: AppenderContext["getProperty"];
 }
 
@@ -36,24 +33,20 @@ export interface AppenderParts {
   readonly buildChild?: ((values: Mdc, onFailure: FailureHandler) => ManagedAppender) | undefined;
 }
 
-/** An appender in service: its filters, its queue while it is busy, its counters, and what happens when it fails. */
+/** An appender in service: its filters, its life from activation to close, and its queue while it is busy. */
 export class ManagedAppender {
   readonly parts: AppenderParts;
-  readonly counts = { written: 0, dropped: 0, failed: 0, errors: 0 };
-  lastError: string | undefined;
-  /** The appender's own account, if it gives one. */
-  described: Parameters<AppenderContext["describe"]>[0] | undefined;
+  readonly health: Health;
   readonly #surroundings: AppenderSurroundings;
   readonly #backlog = new Backlog();
   readonly #children = new Set<ManagedAppender>();
   #state: "new" | "starting" | "active" | "failed-to-start" | "closed" = "new";
   #isAsync: boolean;
-  #isFailing = false;
   #startFailure: { error: unknown; at: number } | undefined;
-  #unreportedDrops = 0;
 
   constructor(parts: AppenderParts, surroundings: AppenderSurroundings) {
     this.parts = parts;
+    this.health = new Health(parts.name, parts.onFailure, surroundings);
     this.#surroundings = surroundings;
     this.#isAsync = types.isAsyncFunction(parts.appender?.append);
   }
@@ -66,7 +59,7 @@ export class ManagedAppender {
       if (this.#state === "starting") this.#state = "active";
     };
     const failed = (error: unknown) => {
-      this.#fail(error, []);
+      this.health.fail(error, [], false);
       this.#startFailure = { error, at: Date.now() };
       if (this.#state === "starting") this.#state = "failed-to-start";
     };
@@ -87,20 +80,21 @@ export class ManagedAppender {
     if (echoes.isEchoOf(event, this) || (fragment !== undefined && event.mdc["bundle.name"] === fragment)) return;
     const { appender: outerAppender, event: outerEvent } = echoes;
     echoes.appender = this;
-    echoes.event = event;
+    // Storing a new object in an old one is dear, and inside another appender it is there already.
+    if (outerEvent !== event) echoes.event = event;
     if (gate.admits(event)) {
       if (this.#state === "failed-to-start" && Date.now() - (this.#startFailure?.at ?? 0) > ACTIVATION_RETRY_MS)
         this.activate();
       if (!this.#backlog.isBusy) this.#append(event);
-      else if (!this.#backlog.add(event)) this.#drop();
+      else if (!this.#backlog.add(event)) this.health.drop();
     }
     echoes.appender = outerAppender;
-    echoes.event = outerEvent;
+    if (outerEvent !== event) echoes.event = outerEvent;
   }
 
   wouldKeep(event: LogEvent): boolean {
     const { appender, isSideChannel, gate, refs } = this.parts;
-    if (!appender || isSideChannel || this.#isFailing || !gate.admits(event)) return false;
+    if (!appender || isSideChannel || this.health.isFailing || !gate.admits(event)) return false;
     return refs.length === 0 || anyWouldKeep(refs, event);
   }
 
@@ -113,26 +107,26 @@ export class ManagedAppender {
   async flush(): Promise<void> {
     if (await this.#backlog.settled()) await this.#call("flush");
     await Promise.all([...this.#children].map((child) => child.flush()));
-    this.#noteDrops();
+    this.health.noteDrops();
   }
 
   /** All of it happens before the first await unless the appender is asynchronous, so a reload keeps the order. */
   async close(): Promise<void> {
     if (this.#backlog.isBusy && !(await this.#backlog.settled())) {
-      this.#fail(new Error(`a call has not ended after ${STALL_MS / 1000} seconds`), this.#backlog.takeAll());
+      this.health.fail(new Error(`a call has not ended after ${STALL_MS / 1000} seconds`), this.#backlog.takeAll());
     }
     const flushing = this.#call("flush");
     if (flushing) await flushing;
     const closing = this.#call("close");
     this.#state = "closed";
     if (closing) await closing;
-    this.#noteDrops();
+    this.health.noteDrops();
     await Promise.all([...this.#children].map((child) => child.close()));
   }
 
   /** At exit nothing can be awaited any more, so the events that still wait are handed to the error handler. */
   abandonBacklog(): void {
-    if (this.#backlog.length > 0) this.#fail(new Error("the process ended first"), this.#backlog.takeAll());
+    if (this.#backlog.length > 0) this.health.fail(new Error("the process ended first"), this.#backlog.takeAll());
   }
 
   #append(event: LogEvent): void {
@@ -141,12 +135,12 @@ export class ManagedAppender {
     const isReady = this.#state === "active" || (this.#state === "closed" && fragment === undefined);
     if (!appender || !isReady) {
       if (this.#state === "closed" && refs.length > 0) follow(refs, event);
-      else if (this.#state === "failed-to-start") this.#fail(this.#startFailure?.error, [event]);
-      else this.#leaveOut(event);
+      else if (this.#state === "failed-to-start") this.health.fail(this.#startFailure?.error, [event]);
+      else this.health.leaveOut(event);
       return;
     }
-    const failures = this.counts.errors;
-    this.counts.written++;
+    const failures = this.health.counts.errors;
+    this.health.counts.written++;
     try {
       const result = this.#isAsync
         ? this.#surroundings.echoes.following(this, event, () => appender.append(event))
@@ -155,17 +149,13 @@ export class ManagedAppender {
         this.#isAsync = true;
         this.#await(
           result,
-          () => this.#succeeded(failures),
-          (error) => this.#failAccepted(error, [event]),
+          () => this.health.succeeded(failures),
+          (error) => this.health.failAccepted(error, [event]),
         );
-      } else this.#succeeded(failures);
+      } else this.health.succeeded(failures);
     } catch (error) {
-      this.#failAccepted(error, [event]);
+      this.health.failAccepted(error, [event]);
     }
-  }
-
-  #succeeded(failuresBefore: number): void {
-    if (this.counts.errors === failuresBefore) this.#isFailing = false;
   }
 
   #await(call: PromiseLike<unknown>, succeeded: () => void, failed: (error: unknown) => void): void {
@@ -189,7 +179,7 @@ export class ManagedAppender {
   #call(method: "flush" | "close"): Promise<void> | undefined {
     if (this.#state === "new" || this.#state === "closed" || (method === "flush" && this.#state !== "active"))
       return undefined;
-    const failed = (error: unknown) => this.#fail(error, []);
+    const failed = (error: unknown) => this.health.fail(error, []);
     try {
       const result = this.parts.appender?.[method]?.();
       if (!isPromiseLike(result)) return undefined;
@@ -207,66 +197,10 @@ export class ManagedAppender {
     const ended = call.then(() => true);
     let written: number | undefined;
     do {
-      written = this.described?.().written;
+      written = this.health.described?.().written;
       if (await withTimeout(ended, STALL_MS, () => false)) return;
-    } while (written !== this.described?.().written);
-    this.#fail(new Error(`${method}() has not ended after ${STALL_MS / 1000} seconds`), []);
-  }
-
-  #warn(cause: string, fix: string): void {
-    this.counts.errors++;
-    this.lastError = cause;
-    const { warn, reachesAnyway } = this.#surroundings;
-    const message = `Appender "${this.parts.name}": ${cause}`;
-    warn(message, fix);
-    this.parts.onFailure({
-      message,
-      error: new Error(cause),
-      events: [],
-      isNew: false,
-      whileRunning: true,
-      isReported: true,
-      reachesAnyway,
-    });
-  }
-
-  #leaveOut(event: LogEvent): void {
-    this.#isFailing = true;
-    this.counts.failed++;
-    this.#surroundings.rescue([event]);
-  }
-
-  #failAccepted(error: unknown, events: readonly LogEvent[]): void {
-    this.counts.written -= events.length;
-    this.#fail(error, events);
-  }
-
-  #fail(error: unknown, events: readonly LogEvent[]): void {
-    const isNew = !this.#isFailing;
-    this.#isFailing = true;
-    this.counts.errors++;
-    this.counts.failed += events.length;
-    this.lastError = errorMessage(error);
-    const { rescue, reachesAnyway } = this.#surroundings;
-    const message = `Appender "${this.parts.name}" failed: ${this.lastError}`;
-    rescue(
-      this.parts.onFailure({ message, error, events, isNew, whileRunning: this.#state !== "starting", reachesAnyway }),
-    );
-  }
-
-  #drop(): void {
-    this.counts.dropped++;
-    if (this.#unreportedDrops++ === 0) setTimeout(() => this.#noteDrops(), DROP_NOTE_DELAY_MS).unref();
-  }
-
-  #noteDrops(): void {
-    const count = this.#unreportedDrops;
-    this.#unreportedDrops = 0;
-    if (count > 0)
-      this.#surroundings.warn(
-        `Appender "${this.parts.name}" dropped ${count} events: its queue was full`,
-        "Make it faster, or send it fewer events",
-      );
+    } while (written !== this.health.described?.().written);
+    this.health.fail(new Error(`${method}() has not ended after ${STALL_MS / 1000} seconds`), []);
   }
 
   #createContext(): AppenderContext {
@@ -286,7 +220,7 @@ export class ManagedAppender {
       createChild: (values) => {
         if (!buildChild) throw new Error(`"${name}" has no nested appender to make children from`);
         const child = buildChild(values, ({ error, events }) => {
-          this.#failAccepted(error, events);
+          this.health.failAccepted(error, events);
           return [];
         });
         this.#children.add(child);
@@ -296,15 +230,15 @@ export class ManagedAppender {
           close: () => void child.close().then(() => this.#children.delete(child)),
         };
       },
-      fail: (error, events = []) => this.#failAccepted(error, events),
-      warn: (cause, fix) => this.#warn(cause, fix),
+      fail: (error, events = []) => this.health.failAccepted(error, events, this.#state !== "starting"),
+      warn: (cause, fix) => this.health.warn(cause, fix),
       describe: (status) => {
-        this.described = status;
+        this.health.described = status;
       },
       getProperty: this.#surroundings.getProperty,
       countDropped: (count) => {
-        this.counts.written -= count;
-        this.counts.dropped += count;
+        this.health.counts.written -= count;
+        this.health.counts.dropped += count;
       },
     };
   }

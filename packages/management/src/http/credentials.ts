@@ -31,6 +31,7 @@ export class Credentials {
 }
 
 function isSame(given: string, expected: string): boolean {
-  const digest = (text: string) => createHash("sha256").update(text).digest();
+  // An editor and a browser may spell the same accented letter differently.
+  const digest = (text: string) => createHash("sha256").update(text.normalize()).digest();
   return timingSafeEqual(digest(given), digest(expected));
 }

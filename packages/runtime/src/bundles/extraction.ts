@@ -3,7 +3,7 @@ import path from "node:path";
 import { ProblemError, unlessMissing } from "@cruet/toolkit";
 import { isInside } from "../paths.ts";
 
-export const MAX_UNPACKED_MB = 256;
+const MAX_UNPACKED_MB = 256;
 const MAX_ENTRIES = 100_000;
 
 /** Puts an archive's entries into one folder, and nowhere else, whatever their names and links say. */

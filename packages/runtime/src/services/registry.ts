@@ -8,7 +8,7 @@ import type {
 } from "../api.ts";
 import { type PropertyFilter, parseFilter, propertyOf } from "./ldap-filter.ts";
 
-export const ANY_SERVICE = "*";
+const ANY_SERVICE = "*";
 
 export interface ServiceEvent {
   readonly type: "REGISTERED" | "MODIFIED" | "UNREGISTERING";

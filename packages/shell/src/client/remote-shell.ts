@@ -47,7 +47,7 @@ export class RemoteShell {
   }
 }
 
-export function allowsColor(stream: NodeJS.WriteStream): boolean {
+function allowsColor(stream: NodeJS.WriteStream): boolean {
   return stream.isTTY === true && !process.env.NO_COLOR;
 }
 
