@@ -19,7 +19,8 @@ async function startRsyslog(protocol) {
     ruleset(name="ours") { action(type="omfile" file="${server.path("out.log")}" template="fields") }`,
   );
   startProcess("/usr/sbin/rsyslogd", ["-n", "-f", server.path("rsyslog.conf"), "-i", server.path("pid")]);
-  await expect.poll(() => accepts(readyPort)).toBe(true);
+  // Its TCP listeners open in any order. A UDP port cannot be probed, but is bound before them.
+  await expect.poll(() => accepts(protocol === "UDP" ? readyPort : port)).toBe(true);
   return { port, certFile, lines: () => server.lines("out.log") };
 }
 
