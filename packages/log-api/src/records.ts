@@ -1,31 +1,30 @@
 import type { Location, LogEvent, Mdc, MdcValue } from "./event.ts";
-import { LEVELS, type Level, parseLevel } from "./levels.ts";
+import { LEVELS, type Level } from "./levels.ts";
 
 type Fields = Readonly<Record<string, unknown>>;
 
 const MAX_TIME = 8.64e15;
 const OWN_KEYS = new Set(["time", "level", "logger", "thread", "message", "mdc", "ndc", "marker", "stack", "location"]);
 const PINO_KEYS = new Set(["time", "level", "name", "msg", "pid", "hostname", "v", "src"]);
-const OTHER_LEVELS: Readonly<Record<string, Level>> = {
-  silly: "TRACE",
-  verbose: "DEBUG",
-  http: "INFO",
-  notice: "INFO",
-  severe: "ERROR",
-  crit: "FATAL",
-  critical: "FATAL",
-  alert: "FATAL",
-  emerg: "FATAL",
-};
+const LEVEL_WORDS = new Map<string, Level>([
+  ...LEVELS.map((level) => [level.toLowerCase(), level] as const),
+  ["silly", "TRACE"],
+  ["verbose", "DEBUG"],
+  ["http", "INFO"],
+  ["notice", "INFO"],
+  ["warning", "WARN"],
+  ["severe", "ERROR"],
+  ["crit", "FATAL"],
+  ["critical", "FATAL"],
+  ["alert", "FATAL"],
+  ["emerg", "FATAL"],
+]);
 
 /** pino's and bunyan's numbers (10 is TRACE, 60 is FATAL), or a word that some library uses. */
 export function levelOfRecord(level: unknown): Level | undefined {
   if (typeof level === "number") return LEVELS[Math.min(5, Math.max(0, Math.floor(level / 10) - 1))];
   if (typeof level !== "string") return undefined;
-  return (
-    parseLevel(level) ??
-    (Object.hasOwn(OTHER_LEVELS, level.toLowerCase()) ? OTHER_LEVELS[level.toLowerCase()] : undefined)
-  );
+  return LEVEL_WORDS.get(level) ?? LEVEL_WORDS.get(level.trim().toLowerCase());
 }
 
 /** One line of input as an event: Cruet's own JSON, a record of pino or bunyan, or else the line as an INFO message. */

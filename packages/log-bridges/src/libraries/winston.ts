@@ -47,7 +47,7 @@ const STATE = Symbol("cruet.state");
 const TAKEN = Symbol("cruet.taken");
 const NAME_KEYS = ["logger", "name", "label", "module", "service"];
 
-const nameInMeta = (meta: Fields | undefined) => NAME_KEYS.map((key) => nameIn(meta?.[key])).find(Boolean);
+const nameInMeta = (meta: Fields | undefined) => meta && NAME_KEYS.map((key) => nameIn(meta[key])).find(Boolean);
 
 export const winston: LibraryBridge = {
   packageName: "winston",
@@ -58,7 +58,7 @@ export const winston: LibraryBridge = {
     const { capture, replace } = bridging;
     const prototype: Logger = require("./winston/logger").prototype;
     const isScreen = (transport: Transport) =>
-      (isTerminal(transport._stream) && transport instanceof Stream) || transport instanceof Console;
+      transport instanceof Stream ? isTerminal(transport._stream) : (transport as object) instanceof Console;
     const rankOf = (level: string) => RANK[levelOfRecord(level) ?? "INFO"];
     const wantsOwn = (logger: Logger, level: string) =>
       logger.transports.some(

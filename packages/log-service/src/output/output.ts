@@ -26,7 +26,7 @@ export abstract class Output {
   // Kept beside the text, so that the events of a failed write can still go to an error handler.
   #events: LogEvent[] = [];
   #users: OutputUser[] = [];
-  #heldSince = 0;
+  #heldSince = Number.NaN;
   #outage: { error: unknown; lost: number } | undefined;
 
   constructor(schedule: FlushSchedule) {

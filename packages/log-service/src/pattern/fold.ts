@@ -62,17 +62,21 @@ export function fold(pieces: readonly Piece[]): (event: LogEvent) => string {
   return (event) => {
     const plan = last !== undefined && fits(last, event) ? last : planFor(event);
     last = plan;
-    if (plan.openingTime !== event.time) {
-      plan.openingTime = event.time;
-      // join() gives a flat string, where + would leave a tree to be walked again for every line.
-      plan.openingText = plan.opening.map((part) => (typeof part === "string" ? part : part.render(event))).join("");
-    }
+    if (plan.openingTime !== event.time) renewOpening(plan, event);
     let text = plan.openingText;
     for (let index = 0; index < live.length; index++) {
       text = text + (live[index] as Piece["render"])(event) + plan.fillers[index];
     }
     return text;
   };
+}
+
+function renewOpening(plan: Plan, event: LogEvent): void {
+  plan.openingTime = event.time;
+  // join() gives a flat string, where + would leave a tree to be walked again for every line.
+  plan.openingText = Array.from(plan.opening, (part) => (typeof part === "string" ? part : part.render(event))).join(
+    "",
+  );
 }
 
 function fits(plan: Plan, { logger, level, thread, mdc }: LogEvent): boolean {
