@@ -37,13 +37,26 @@ function redirect(filter, to) {
   };
 }
 
+/** esbuild would copy all of a built-in module for each file that imports it, which comes to a tenth of the boot. */
+const shareBuiltIns = {
+  name: "share-built-ins",
+  setup(builder) {
+    builder.onResolve({ filter: /^node:(fs|path)$/ }, ({ path: name, importer }) =>
+      importer.endsWith(".ts") ? { path: name, namespace: "built-in", sideEffects: false } : undefined,
+    );
+    builder.onLoad({ filter: /./, namespace: "built-in" }, ({ path: name }) => ({
+      contents: `export default require("${name}");`,
+    }));
+  },
+};
+
 function buildCore(name, entry = "index", output = name) {
   return build({
     ...common,
     entryPoints: [`packages/${name}/src/${entry}.ts`],
     outfile: path.join(dist, `${output}.js`),
     external: Object.keys(dependencies),
-    plugins: [redirect(/^@cruet\/[\w-]+$/, (imported) => `./${imported.slice("@cruet/".length)}.js`)],
+    plugins: [shareBuiltIns, redirect(/^@cruet\/[\w-]+$/, (imported) => `./${imported.slice("@cruet/".length)}.js`)],
   });
 }
 
@@ -64,6 +77,7 @@ async function buildBundle({ name, description, bundle }) {
     entryPoints: [`packages/${name}/src/index.ts`],
     outdir: folder,
     plugins: [
+      shareBuiltIns,
       redirect(/^cruet(\/|$)/, (imported) => imported),
       redirect(/^@cruet\/(runtime|log-api|launcher)$/, (imported) => {
         throw new Error(`A bundle may import only types from ${imported}: a copy of its state would be useless`);
