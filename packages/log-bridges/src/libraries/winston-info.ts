@@ -30,9 +30,9 @@ export function reformat(info: Info, format: Format): Info | false {
  * line at least this: what it mentions but does not show was meant to be hidden.
  */
 export function readInfo(info: Info): { message: string; fields: Fields | undefined; error: unknown } {
+  const bare = bareMessage(info);
+  if (bare) return { message: withoutColor(bare), fields: undefined, error: undefined };
   const line = typeof info[MESSAGE] === "string" ? withoutColor(info[MESSAGE]) : undefined;
-  const bare = line && bareMessage(info, line);
-  if (bare) return { message: bare, fields: undefined, error: undefined };
   const json = line?.startsWith("{") ? parseObject(line) : undefined;
   const errors = Object.entries(info).filter(([, value]) => isError(value));
   const visible = (key: string, value: unknown) =>
@@ -59,11 +59,11 @@ export function readInfo(info: Info): { message: string; fields: Fields | undefi
 }
 
 /** The commonest case, `json()` of a message with no fields, is known by its text and needs no parsing. */
-function bareMessage(info: Info, line: string): string | undefined {
+function bareMessage(info: Info): string | undefined {
   const { level, message, timestamp } = info;
   if (typeof message !== "string" || Object.keys(info).length !== (timestamp === undefined ? 2 : 3)) return undefined;
   const time = timestamp === undefined ? "" : `,"timestamp":"${timestamp}"`;
-  return line === `{"level":"${level}","message":"${message}"${time}}` ? message : undefined;
+  return info[MESSAGE] === `{"level":"${level}","message":"${message}"${time}}` ? message : undefined;
 }
 
 function shows(line: string, text: string): boolean {

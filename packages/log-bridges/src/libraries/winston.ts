@@ -47,6 +47,7 @@ const STATE = Symbol("cruet.state");
 const TAKEN = Symbol("cruet.taken");
 const NAME_KEYS = ["logger", "name", "label", "module", "service"];
 
+const levelOf = (level: string) => levelOfRecord(level) ?? "INFO";
 const nameInMeta = (meta: Fields | undefined) => meta && NAME_KEYS.map((key) => nameIn(meta[key])).find(Boolean);
 
 export const winston: LibraryBridge = {
@@ -59,7 +60,6 @@ export const winston: LibraryBridge = {
     const prototype: Logger = require("./winston/logger").prototype;
     const isScreen = (transport: Transport) =>
       transport instanceof Stream ? isTerminal(transport._stream) : (transport as object) instanceof Console;
-    const rankOf = (level: string) => RANK[levelOfRecord(level) ?? "INFO"];
     const wantsOwn = (logger: Logger, level: string) =>
       logger.transports.some(
         (transport) =>
@@ -142,7 +142,7 @@ export const winston: LibraryBridge = {
         function isLevelEnabled(this: Logger, level) {
           const captured = sourceOf(this, isLevelEnabled);
           return captured
-            ? captured.source().isEnabled(rankOf(level)) || wantsOwn(this, level)
+            ? captured.source().isEnabled(RANK[levelOf(level)]) || wantsOwn(this, level)
             : original.call(this, level);
         },
     );
@@ -158,7 +158,8 @@ export const winston: LibraryBridge = {
           const { state } = captured;
           const level = info[LEVEL] ?? String(info.level);
           const hasOwn = wantsOwn(this, level);
-          if (!hasOwn && state.label !== null && !captured.source().isEnabled(rankOf(level))) return true;
+          const centralLevel = levelOf(level);
+          if (!hasOwn && state.label !== null && !captured.source().isEnabled(RANK[centralLevel])) return true;
 
           info[LEVEL] = level;
           const hadLabel = "label" in info;
@@ -168,9 +169,9 @@ export const winston: LibraryBridge = {
           const shown = formatted && format ? reformat(formatted, format) : formatted;
           if (shown && !hadLabel) state.label = nameIn(shown.label);
           const source = captured.source();
-          if (shown && source.isEnabled(rankOf(level))) {
+          if (shown && source.isEnabled(RANK[centralLevel])) {
             const { message, fields, error } = readInfo(shown);
-            source.write(levelOfRecord(level) ?? "INFO", message, error, fields && source.withFields(fields), write);
+            source.write(centralLevel, message, error, fields && source.withFields(fields), write);
           }
           return formatted && hasOwn ? original.call(this, Object.assign(formatted, { [TAKEN]: true })) : true;
         },
