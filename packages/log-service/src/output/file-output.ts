@@ -64,7 +64,7 @@ export class FileOutput extends Output {
   override write(text: string, event: LogEvent, user: OutputUser): void {
     const rollover = this.#rollover;
     if (rollover?.writesInPlace) this.#roller.place(rollover, event.time);
-    if (rollover?.periodOf && this.#roller.isDue(rollover.periodOf, event.time)) this.#roll(rollover, event.time);
+    if (rollover && this.#roller.isDue(rollover, event.time)) this.#roll(rollover, event.time);
     if (rollover?.size?.checked === "before" && this.#hasReached(rollover.size.limit)) this.#roll(rollover, event.time);
     super.write(text, event, user);
     if (rollover?.size?.checked === "after" && this.#hasReached(rollover.size.limit)) this.#roll(rollover, event.time);

@@ -17,6 +17,7 @@ export class LogFile {
   size = 0;
   /** A device or a pipe is written to, but never rolled. */
   isRegular = true;
+  createdAt = 0;
   modifiedAt = 0;
   usedAt = 0;
   readonly #openFiles: OpenFiles;
@@ -115,6 +116,8 @@ export class LogFile {
   #adopt(stats: fs.Stats): void {
     this.size = stats.size;
     this.isRegular = stats.isFile();
+    // Not every file system knows when a file was made.
+    this.createdAt = Math.min(stats.birthtimeMs || stats.mtimeMs, stats.mtimeMs);
     this.modifiedAt = stats.mtimeMs;
     this.#inode = stats.ino;
     this.#checkedAt = Date.now();

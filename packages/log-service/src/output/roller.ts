@@ -17,7 +17,7 @@ export interface Housekeeping {
 export class Roller {
   readonly #file: LogFile;
   readonly #housekeeping: Housekeeping;
-  /** The time of the file's latest content. */
+  /** The time of the file's latest content or, if it takes a span of several periods, that span's end. */
   #contentTime: number | undefined;
   #failedAt: number | undefined;
 
@@ -34,14 +34,15 @@ export class Roller {
   /** Chooses the first file of a rollover that writes in place. Only an event can say which period that is of. */
   place(rollover: Rollover, time: number): void {
     if (this.#contentTime !== undefined) return;
-    this.#contentTime = time;
+    this.#contentTime = rollover.spanEnd?.(time) ?? time;
     this.#file.moveTo(nameInPlace(time, rollover, false));
     this.resume(rollover, time);
   }
 
   /** Whether an event at `time` belongs to a later period than the file does. */
-  isDue(periodOf: (time: number) => number, time: number): boolean {
-    this.#contentTime ??= this.#file.tryRefresh() && this.#file.size > 0 ? this.#file.modifiedAt : time;
+  isDue({ periodOf, spanEnd }: Rollover, time: number): boolean {
+    if (!periodOf) return false;
+    this.#contentTime ??= this.#firstContentTime(spanEnd, time);
     if (Math.floor(time / 1000) <= Math.floor(this.#contentTime / 1000)) return false;
     if (periodOf(this.#contentTime) < periodOf(time)) return true;
     this.#contentTime = time;
@@ -63,7 +64,8 @@ export class Roller {
         this.#expire(rollover, time);
       }
       this.#failedAt = undefined;
-      if (rollover.periodOf || rollover.writesInPlace) this.#contentTime = Math.max(time, contentTime);
+      if (rollover.periodOf || rollover.writesInPlace)
+        this.#contentTime = time > contentTime ? (rollover.spanEnd?.(time) ?? time) : contentTime;
     } catch (error) {
       if (this.#failedAt === undefined)
         printError(`${finished} cannot be rolled, so it goes on growing: ${errorMessage(error)}`);
@@ -83,6 +85,12 @@ export class Roller {
       }
     });
     if (expiresAtStart) this.#expire(rollover, time);
+  }
+
+  #firstContentTime(spanEnd: Rollover["spanEnd"], time: number): number {
+    if (!this.#file.tryRefresh() || this.#file.size === 0) return spanEnd?.(time) ?? time;
+    const { createdAt, modifiedAt } = this.#file;
+    return Math.max(modifiedAt, spanEnd?.(createdAt) ?? modifiedAt);
   }
 
   #expire({ expired }: Rollover, time: number): void {

@@ -20,6 +20,8 @@ export interface Rollover {
   readonly size?: { readonly limit: number; readonly checked: "before" | "after" } | undefined;
   /** Rolls before the first event of a later period. */
   readonly periodOf?: PeriodOf | undefined;
+  /** For a file that takes several periods: its last moment, given its first. Its archive is dated for the last. */
+  readonly spanEnd?: ((start: number) => number) | undefined;
   /** Rolls a file of at least this many bytes when it is first opened. */
   readonly sizeAtStart?: number | undefined;
   /** There is no fixed file: events go straight to the name that their archive has. */

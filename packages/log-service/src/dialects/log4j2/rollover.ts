@@ -6,7 +6,7 @@ import type { ArchivePattern } from "../../output/archive-pattern.ts";
 import { parseArchivePattern } from "../../output/archive-syntax.ts";
 import type { Rollover } from "../../output/rollover.ts";
 import { readBracedOptions } from "../../pattern/parse.ts";
-import { periodOfPattern } from "../../time/period.ts";
+import { periodOfPattern, spanOfPattern } from "../../time/period.ts";
 import { findZone } from "../../time/zone.ts";
 import { deleteAction } from "./delete-action.ts";
 
@@ -47,8 +47,9 @@ function triggerOf(options: Options, { report }: Workshop, { date }: ArchivePatt
   if (isNamed(options.component, "OnStartupTriggeringPolicy"))
     return { sizeAtStart: Math.max(1, options.get("minSize", as.size) ?? 1) };
 
-  options.ignore("modulate", "maxRandomDelay", "schedule", "evaluateOnStartup");
+  options.ignore("maxRandomDelay", "schedule", "evaluateOnStartup");
   const interval = options.get("interval", as.count) || 1;
+  const isModulated = options.get("modulate", as.boolean) ?? false;
   const periodOf = date && periodOfPattern(date.datePattern, date.zone);
   if (!periodOf)
     report(
@@ -67,7 +68,7 @@ function triggerOf(options: Options, { report }: Workshop, { date }: ArchivePatt
       ),
     );
   }
-  return { periodOf: periodOf && ((time) => Math.floor(periodOf(time) / interval)) };
+  return { periodOf, spanEnd: date && spanOfPattern(date.datePattern, date.zone, interval, isModulated) };
 }
 
 function strategyOf(options: Options, workshop: Workshop, archives: ArchivePattern): Partial<Rollover> {
