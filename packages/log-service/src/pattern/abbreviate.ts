@@ -37,7 +37,8 @@ export function log4jAbbreviator(option = ""): Abbreviator {
 function byCount(count: number): Abbreviator {
   if (count === 0) return (name) => name;
   return (name) => {
-    const parts = name.split(".");
+    // A final dot is counted only from the left.
+    const parts = name.split(count < 0 ? "." : /\.(?!$)/);
     return count < 0 && parts.length <= -count ? name : parts.slice(-count).join(".");
   };
 }

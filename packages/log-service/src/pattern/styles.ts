@@ -3,14 +3,19 @@ import { derived, type Piece, VARIES } from "./piece.ts";
 
 export const COLORS = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"] as const;
 
+interface Styling {
+  readonly reset: string;
+  readonly wrapsEmpty: boolean;
+}
+
 /** Wraps a piece in the ANSI codes for the event's level. */
-export function styled(piece: Piece, codesOf: (level: Level) => string, reset: string): Piece {
+export function styled(piece: Piece, codesOf: (level: Level) => string, { reset, wrapsEmpty }: Styling): Piece {
   const { render } = piece;
   return derived(
     [piece],
     (event) => {
       const text = render(event);
-      return text === "" ? "" : `\x1b[${codesOf(event.level)}m${text}${reset}`;
+      return text === "" && !wrapsEmpty ? "" : `\x1b[${codesOf(event.level)}m${text}${reset}`;
     },
     VARIES.bySite,
   );

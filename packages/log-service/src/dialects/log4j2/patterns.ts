@@ -3,7 +3,8 @@ import { mdcValue } from "../../pattern/lookups.ts";
 import { type PatternSyntax, readBracedOptions } from "../../pattern/parse.ts";
 import { literal, mapped, VARIES, type Word, wordTable } from "../../pattern/piece.ts";
 import * as words from "../../pattern/words.ts";
-import { styleWords, TEXT_WORDS } from "./text-words.ts";
+import { styleWords } from "./style-words.ts";
+import { TEXT_WORDS } from "./text-words.ts";
 
 const DATE_STEMS = {
   DEFAULT: "yyyy-MM-dd HH:mm:ss",
@@ -32,9 +33,15 @@ const DATE_FORMATS: Readonly<Record<string, string>> = {
   US_MONTH_DAY_YEAR4_TIME: "dd/MM/yyyy HH:mm:ss.SSS",
 };
 
+const UNIX_UNITS = new Map(Object.entries({ UNIX: 1000, UNIX_MILLIS: 1 }));
+
 const date: Word = (call) => {
-  const unit = { UNIX: 1000, UNIX_MILLIS: 1 }[call.options[0] ?? ""];
-  return unit ? words.timePiece((time) => `${Math.floor(time / unit)}`) : words.date(DATE_FORMATS)(call);
+  const [format = "", ...rest] = call.options;
+  const unit = UNIX_UNITS.get(format);
+  if (unit) return words.timePiece((time) => `${Math.floor(time / unit)}`);
+  // Unlike SimpleDateFormat, Log4j 2 reads more than one Z as an offset with a colon.
+  const standard = format.replace(/('[^']*')|ZZ+/g, (token, quoted) => quoted ?? (token === "ZZ" ? "XXX" : "xxx"));
+  return words.date(DATE_FORMATS)({ ...call, options: [standard, ...rest] });
 };
 
 /** `%p{WARN=Warning, length=1, lowerCase=true}` */

@@ -69,7 +69,7 @@ const throwable: Word = ({ options: [option = ""] }) => {
 const color =
   (codesOf: (level: Level) => string): Word =>
   ({ body }) =>
-    styled(sequence(body), codesOf, "\x1b[0;39m");
+    styled(sequence(body), codesOf, { reset: "\x1b[0;39m", wrapsEmpty: true });
 const COLOR_WORDS = COLORS.flatMap((name, index) => [
   [name, color(() => `${30 + index}`)],
   [name === "black" ? "gray" : `bold${name.charAt(0).toUpperCase()}${name.slice(1)}`, color(() => `1;${30 + index}`)],
