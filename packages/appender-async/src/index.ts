@@ -1,8 +1,6 @@
 import { LEVELS } from "@cruet/log-api/levels";
 import { type AppenderContext, AppenderSkeleton, type LogEvent } from "cruet/log";
-
-/** A queue that holds more than this is written by the caller, whatever `bufferSize` says. */
-const MAX_CHARACTERS = 16 * 2 ** 20;
+import { EventQueue } from "./event-queue.ts";
 
 /**
  * Queues events, and hands them to its appenders once the caller has given the event loop back.
@@ -16,53 +14,44 @@ export class AsyncAppender extends AppenderSkeleton {
   /** Accepted for log4j's sake. The location is captured whenever a layout prints it. */
   locationInfo = false;
 
-  #context: AppenderContext | undefined;
-  #queue: LogEvent[] = [];
-  #characters = 0;
+  readonly #queue: EventQueue;
+  #context!: AppenderContext;
   #scheduled: NodeJS.Immediate | undefined;
-  #isDraining = false;
   /** By logger: how many were dropped, and the first of the most severe. */
   readonly #discarded = new Map<string, { count: number; worst: LogEvent }>();
+
+  constructor(queue = new EventQueue()) {
+    super();
+    this.#queue = queue;
+  }
 
   override activateOptions(context: AppenderContext): void {
     this.#context = context;
   }
 
   append(event: LogEvent): void {
-    if (this.#queue.length >= Math.max(1, this.bufferSize) || this.#characters >= MAX_CHARACTERS) {
+    if (this.#queue.isFull(Math.max(1, this.bufferSize))) {
       if (!this.blocking) {
         this.#discard(event);
         return;
       }
-      this.#drain();
+      this.#queue.drain();
     }
-    this.#queue.push(event);
-    this.#characters += event.message.length;
+    this.#queue.add(event, this.#context);
     this.#scheduled ??= setImmediate(() => this.flush());
   }
 
   override flush(): void {
     clearImmediate(this.#scheduled);
     this.#scheduled = undefined;
-    this.#drain();
-  }
-
-  #drain(): void {
-    // An appender behind this one may log. Its events then wait their turn, which keeps the order.
-    if (this.#isDraining) return;
-    this.#isDraining = true;
-    while (this.#queue.length > 0 || this.#discarded.size > 0) {
-      const events = this.#queue;
-      this.#queue = [];
-      this.#characters = 0;
+    do {
       for (const { count, worst } of this.#discarded.values()) {
         const message = `Discarded ${count} messages due to full event buffer including: ${worst.message}`;
-        events.push({ ...worst, message, stack: undefined });
+        this.#queue.add({ ...worst, message, stack: undefined }, this.#context);
       }
       this.#discarded.clear();
-      this.#context?.forward(events, { buffered: true });
-    }
-    this.#isDraining = false;
+      this.#queue.drain();
+    } while (this.#discarded.size > 0);
   }
 
   #discard(event: LogEvent): void {
@@ -70,6 +59,15 @@ export class AsyncAppender extends AppenderSkeleton {
     this.#discarded.set(event.logger, summary);
     summary.count++;
     if (LEVELS.indexOf(event.level) > LEVELS.indexOf(summary.worst.level)) summary.worst = event;
-    this.#context?.countDropped(1);
+    this.#context.countDropped(1);
+  }
+}
+
+const LOGGERS_QUEUE = new EventQueue();
+
+/** Stands behind one of Log4j 2's async loggers. They share a queue, so that their events stay in order. */
+export class AsyncLogger extends AsyncAppender {
+  constructor() {
+    super(LOGGERS_QUEUE);
   }
 }

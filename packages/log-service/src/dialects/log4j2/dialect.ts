@@ -1,60 +1,24 @@
-import { isatty } from "node:tty";
 import type { LogEvent } from "@cruet/log-api";
 import { parseLevel } from "@cruet/log-api/levels";
 import { fallBack } from "../../components/error-handlers.ts";
 import { JSON_LAYOUTS } from "../../components/json-layouts.ts";
-import { piecesOf } from "../../components/pattern-layout.ts";
 import { NULL_APPENDER, rewriteAppender } from "../../components/rewrite.ts";
 import { routingAppender } from "../../components/routing.ts";
 import { consoleAppender, fileAppender } from "../../components/stream-appenders.ts";
 import type { ClassTable, Dialect, Factory } from "../../config/dialect.ts";
 import { as } from "../../config/options.ts";
-import { CHARSETS } from "../../output/charsets.ts";
-import { javaReplacer } from "../../pattern/java-regex.ts";
-import { layoutOf } from "../../pattern/layout.ts";
 import { withLookups } from "../../pattern/lookups.ts";
-import { mapped, sequence } from "../../pattern/piece.ts";
+import { sequence } from "../../pattern/piece.ts";
 import { serviceEvent } from "../../service-event.ts";
 import { FILTERS, keyValuePairs } from "./filters.ts";
-import { log4j2Syntax } from "./patterns.ts";
+import { patternLayout } from "./layout.ts";
 import { rolloverOf } from "./rollover.ts";
 
 const lookupsOf = (text: string) => sequence(withLookups(text)).render;
 
-const patternLayout: Factory<"layout"> = (options, workshop) => {
-  const [isDisabled, needsConsole] = [
-    options.get("disableAnsi", as.boolean),
-    options.get("noConsoleNoAnsi", as.boolean),
-  ];
-  const syntax = log4j2Syntax(!isDisabled && !(needsConsole && !isatty(1)));
-  const frame = (name: string) => {
-    const text = options.find(name);
-    const piece = text?.value ? sequence(piecesOf(text, syntax, workshop)) : undefined;
-    return piece && (() => piece.render(serviceEvent("INFO", "")));
-  };
-  const pieces = piecesOf(options.find("pattern"), syntax, workshop);
-  const stack =
-    options.get("alwaysWriteExceptions", as.boolean) === false
-      ? []
-      : piecesOf({ ...options.component, value: "%xEx" }, syntax, workshop);
-  const replace = options
-    .all("Replace")
-    .map((node) =>
-      workshop.read(node, (own) => javaReplacer(own.required("regex"), own.find("replacement")?.value ?? "")),
-    )
-    .at(0);
-  const whole = pieces.some(({ printsStack }) => printsStack) ? pieces : [...pieces, ...stack];
-  return {
-    ...layoutOf(replace ? [mapped(sequence(whole), replace)] : whole, false),
-    header: frame("header"),
-    footer: frame("footer"),
-    charset: options.get("charset", as.choice(CHARSETS)),
-  };
-};
-
 function file(rolls: boolean): Factory<"appender"> {
   return (options, workshop) => {
-    options.ignore("bufferedIO", "locking", "advertise", "advertiseURI");
+    options.ignore("bufferedIO", "locking", "advertise", "advertiseURI", "regionLength");
     const name = rolls ? options.text("fileName") : options.required("fileName");
     const rollover = rolls ? rolloverOf(options, workshop, !name) : undefined;
     return fileAppender(workshop.outputs, {
@@ -80,6 +44,7 @@ const APPENDERS: ClassTable<"appender"> = {
   },
   File: file(false),
   RandomAccessFile: file(false),
+  MemoryMappedFile: file(false),
   RollingFile: file(true),
   RollingRandomAccessFile: file(true),
   Null: () => NULL_APPENDER,
@@ -112,6 +77,7 @@ const APPENDERS: ClassTable<"appender"> = {
   Syslog: "cruet.appender-net.Log4j2SyslogAppender",
   Socket: "cruet.appender-net.SocketAppender",
   Async: "cruet.appender-async.AsyncAppender",
+  AsyncLogger: "cruet.appender-async.AsyncLogger",
   Sifting: "cruet.appender-sift.SiftingAppender",
 };
 
@@ -152,7 +118,7 @@ export const LOG4J2: Dialect = {
   name: "Log4j 2",
   ownPackage: /^org\.apache\.logging\.log4j\.(?:\w+\.)*/,
   jvmOnly:
-    /^(?:JDBC|JPA|SMTP|Kafka|Cassandra|Flume|NoSql|Http|JeroMQ|Servlet|Sentry|MemoryMappedFile|Script\w*|(?:Map|StructuredData)Filter|(?:Html|Xml|Yaml|Serialized|Gelf|Csv\w+)Layout)$/i,
+    /^(?:JDBC|JPA|SMTP|Kafka|Cassandra|Flume|NoSql|Http|JeroMQ|Servlet|Sentry|Script\w*|(?:Map|StructuredData)Filter|(?:Html|Xml|Yaml|Serialized|Gelf|Csv\w+)Layout)$/i,
   classes: {
     appender: APPENDERS,
     layout: { PatternLayout: patternLayout, ...JSON_LAYOUTS },

@@ -114,7 +114,7 @@ function readLogger(element: Element, reader: AppenderReader, { report }: Enviro
   const { at } = level ?? element;
   const refs = [...listed.filter(Boolean).map((ref) => ({ name: ref, at, filters: [] })), ...reader.refs(element)];
   const queue = `(async ${name || "root"})`;
-  const component = setting(queue, "Async", at, [setting("bufferSize", "1024", at)]);
+  const component = setting(queue, "AsyncLogger", at, [setting("bufferSize", "1024", at)]);
   return {
     name,
     at,

@@ -1,0 +1,69 @@
+import { isatty } from "node:tty";
+import { piecesOf } from "../../components/pattern-layout.ts";
+import type { Factory, Workshop } from "../../config/dialect.ts";
+import { isNamed, type Setting } from "../../config/model.ts";
+import { as, type Options } from "../../config/options.ts";
+import { CHARSETS } from "../../output/charsets.ts";
+import { javaReplacer } from "../../pattern/java-regex.ts";
+import { layoutOf } from "../../pattern/layout.ts";
+import type { PatternSyntax } from "../../pattern/parse.ts";
+import { derived, mapped, type Piece, sequence, VARIES } from "../../pattern/piece.ts";
+import { serviceEvent } from "../../service-event.ts";
+import { log4j2Syntax } from "./patterns.ts";
+
+export const patternLayout: Factory<"layout"> = (options, workshop) => {
+  const [isDisabled, needsConsole] = [
+    options.get("disableAnsi", as.boolean),
+    options.get("noConsoleNoAnsi", as.boolean),
+  ];
+  const syntax = log4j2Syntax(!isDisabled && !(needsConsole && !isatty(1)));
+  const frame = (name: string) => {
+    const text = options.find(name);
+    const piece = text?.value ? sequence(piecesOf(text, syntax, workshop)) : undefined;
+    return piece && (() => piece.render(serviceEvent("INFO", "")));
+  };
+  const selector = options.find("MarkerPatternSelector", "LevelPatternSelector");
+  const pieces = selector
+    ? [workshop.read(selector, (own) => selectedLine(own, syntax, workshop))]
+    : lineOf(options.find("pattern"), options, syntax, workshop);
+  const replace = options
+    .all("Replace")
+    .map((node) =>
+      workshop.read(node, (own) => javaReplacer(own.required("regex"), own.find("replacement")?.value ?? "")),
+    )
+    .at(0);
+  return {
+    ...layoutOf(replace ? [mapped(sequence(pieces), replace)] : pieces, false),
+    header: frame("header"),
+    footer: frame("footer"),
+    charset: options.get("charset", as.choice(CHARSETS)),
+  };
+};
+
+/** A pattern, and the stack trace after it unless it places that itself. */
+function lineOf(pattern: Setting | undefined, options: Options, syntax: PatternSyntax, workshop: Workshop): Piece[] {
+  const pieces = piecesOf(pattern, syntax, workshop);
+  return options.get("alwaysWriteExceptions", as.boolean) === false || pieces.some(({ printsStack }) => printsStack)
+    ? pieces
+    : [...pieces, ...piecesOf({ ...options.component, value: "%xEx" }, syntax, workshop)];
+}
+
+/** One of several patterns, by the event's level or marker. */
+function selectedLine(selector: Options, syntax: PatternSyntax, workshop: Workshop): Piece {
+  const isByLevel = isNamed(selector.component, "LevelPatternSelector");
+  const line = (pattern: Setting | undefined) => sequence(lineOf(pattern, selector, syntax, workshop));
+  const otherwise = line(selector.find("defaultPattern"));
+  const lines = new Map<string | undefined, Piece>(
+    selector.all("PatternMatch").map((match) =>
+      workshop.read(match, (own) => {
+        const key = own.required("key");
+        return [isByLevel ? as.level(key) : key, line(own.find("pattern"))] as const;
+      }),
+    ),
+  );
+  return derived(
+    [otherwise, ...lines.values()],
+    (event) => (lines.get(isByLevel ? event.level : event.marker) ?? otherwise).render(event),
+    VARIES.byEvent,
+  );
+}
