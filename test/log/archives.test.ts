@@ -3,7 +3,7 @@ import { buffer } from "node:stream/consumers";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import yauzl from "yauzl";
-import { createHome, numbers } from "../support/home.ts";
+import { appender, createHome, fileAppender, numbers } from "../support/home.ts";
 
 function log4j2(attributes, inner) {
   const xml = `<Configuration><Appenders><RollingFile name="a" ${attributes}>${inner}</RollingFile></Appenders>
@@ -173,4 +173,71 @@ test("without a file of its own, an appender writes each period's archive direct
   await home.pipe([on("03-01", "d"), on("03-02", "e")]);
   const contents = await Promise.all(home.list("data/log").map(async (name) => `${name} ${await linesOf(home, name)}`));
   expect(contents).toEqual(["03-01.0.log.gz a,b", "03-01.1.log.gz c,d", "03-02.0.log e"]);
+});
+
+describe("the compressing appenders of log4j 1.2", () => {
+  const contents = async (home) =>
+    Object.fromEntries(await Promise.all(home.list("data/log").map(async (name) => [name, await linesOf(home, name)])));
+
+  async function filesAfter(keys, events, home = createHome()) {
+    const { stderr } = await home.configure("log4j.rootLogger=INFO, app", keys).pipe(events);
+    expect(stderr).toBe("");
+    return contents(home);
+  }
+
+  test("ZipRollingFileAppender zips its backups", async () => {
+    const keys = fileAppender("app", { type: "zip.ZipRollingFileAppender", maxFileSize: 4, maxBackupIndex: 2 });
+    expect(await filesAfter(keys, numbers(7))).toEqual({
+      "app.log": ["6"],
+      "app.log.1.zip": ["4", "5"],
+      "app.log.2.zip": ["2", "3"],
+    });
+  });
+
+  test("DailyZipRollingFileAppender writes to the dated name, and deletes only its own surplus", async () => {
+    const keys = fileAppender("app", {
+      type: "DailyZipRollingFileAppender",
+      compressBackups: "YES",
+      maxBackupIndex: 2,
+    });
+    const home = createHome().write("data/log/other.log.2020-01-01", "kept\n");
+    const days = ["03-01", "03-02", "03-05", "03-06"].map((day) => on(day));
+    expect(await filesAfter(keys, days, home)).toEqual({
+      "app.log.2021-03-02.gz": ["03-02"],
+      "app.log.2021-03-05.gz": ["03-05"],
+      "app.log.2021-03-06": ["03-06"],
+      "other.log.2020-01-01": ["kept"],
+    });
+  });
+
+  test.each([
+    [{ file: "data/log/app.log" }, "app.log"],
+    [{}, "app.2021-03-02.log"],
+  ])("the extras' appender rolls by its time policy, with %j", async (options, active) => {
+    const keys = appender("app", "org.apache.log4j.rolling.RollingFileAppender", {
+      ...options,
+      rollingPolicy: "org.apache.log4j.rolling.TimeBasedRollingPolicy",
+      "rollingPolicy.FileNamePattern": "data/log/app.%d.log.gz",
+    });
+    expect(await filesAfter(keys, [on("03-01"), on("03-02")])).toEqual({
+      "app.2021-03-01.log.gz": ["03-01"],
+      [active]: ["03-02"],
+    });
+  });
+});
+
+test("a span of several days counts from the file's start, also after a restart", async () => {
+  const home = log4j2(`${APP} filePattern="data/log/app-%d.log"`, '<TimeBasedTriggeringPolicy interval="3"/>');
+  const daysAhead = (days) => Date.now() + days * 86_400_000;
+  const options = { env: { TZ: "UTC" } };
+  await home.pipe(["first"], options);
+  const lastDay = new Date(fs.statSync(home.path("data/log/app.log")).mtimeMs + 2 * 86_400_000);
+
+  await home.pipe(
+    [1, 4].map((days) => ({ time: daysAhead(days), message: `${days}` })),
+    options,
+  );
+
+  expect(home.log(`app-${lastDay.toISOString().slice(0, 10)}`)).toEqual(["first", "1"]);
+  expect(home.log("app")).toEqual(["4"]);
 });

@@ -78,7 +78,10 @@ function builtInEntry<Kind extends ComponentKind>(
 function suggestClass(kind: ComponentKind, typed: string, dialect: Dialect, plugins: Plugins): string {
   const builtIn = Object.keys(dialect.classes[kind]).filter((name) => !name.includes("."));
   const custom = plugins.names().filter((name) => !name.startsWith("cruet."));
-  const guess = closest(simpleName(typed), [...custom.map(simpleName), ...builtIn]);
+  // A class that exists in Java is not a misspelling of one that exists here.
+  const guess = dialect.jvmOnly.test(typed)
+    ? undefined
+    : closest(simpleName(typed), [...custom.map(simpleName), ...builtIn]);
   if (guess === undefined)
     return `Install a fragment that exports it, or use one of: ${[...builtIn, ...custom].join(", ")}`;
   const inSamePackage = dialect.ownPackage.test(typed) ? typed.slice(0, -simpleName(typed).length) + guess : guess;

@@ -48,6 +48,7 @@ export function loadLogback(source: TextFile, environment: Environment): LoadedC
   const actions: Readonly<Record<string, (element: XmlElement) => void>> = {
     property,
     variable: property,
+    substitutionProperty: property,
     logger,
     root: logger,
     include,

@@ -24,11 +24,15 @@ export class ComponentReader {
   }
 
   setting(element: XmlElement): Setting {
+    // <param name="file" value="x"/> is an older way to write <file>x</file>.
+    const isParam = isNamed(element, "param");
+    const name = (isParam && attributeOf(element, "name")) || element.name;
     const value =
-      this.attribute(element, "class") ?? this.#variables.expand(element.text.trim(), element.at, this.#special);
+      this.attribute(element, isParam ? "value" : "class") ??
+      this.#variables.expand(element.text.trim(), element.at, this.#special);
     return setting(
-      element.name,
-      isNamed(element, "pattern", "suffixPattern") ? this.#withContextWords(value) : value,
+      name,
+      isNamed({ name }, "pattern", "suffixPattern") ? this.#withContextWords(value) : value,
       element.at,
       element.children.map((child) => this.setting(child)),
     );

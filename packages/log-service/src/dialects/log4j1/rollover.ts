@@ -1,0 +1,88 @@
+// How each of log4j 1.2's file appenders, and of those that Pax Logging adds, names and rolls its file.
+import { didYouMean, ProblemError } from "@cruet/toolkit";
+import type { Workshop } from "../../config/dialect.ts";
+import { as, type Options } from "../../config/options.ts";
+import { ArchivePattern } from "../../output/archive-pattern.ts";
+import { parseArchivePattern } from "../../output/archive-syntax.ts";
+import type { Rollover } from "../../output/rollover.ts";
+import { readBracedOptions } from "../../pattern/parse.ts";
+import { periodOfPattern } from "../../time/period.ts";
+import { findZone } from "../../time/zone.ts";
+
+const DEFAULT_MAX_FILE_SIZE = 10 * 2 ** 20;
+const POLICIES = ["FixedWindowRollingPolicy", "TimeBasedRollingPolicy"];
+
+export type Placement = (options: Options, workshop: Workshop) => { file: string; rollover?: Rollover };
+
+export const unrolled: Placement = (options, { resolvePath }) => ({ file: resolvePath(options.required("file")) });
+
+export function bySize(compression = ""): Placement {
+  return (options, workshop) => {
+    const { file } = unrolled(options, workshop);
+    const limit = options.get("maxFileSize", as.size) ?? options.get("maximumFileSize", as.size);
+    const rollover: Rollover = {
+      archives: new ArchivePattern([`${file}.`, { indexWidth: 1 }, compression]),
+      window: { min: 1, max: options.get("maxBackupIndex", as.count) ?? 1, newest: "min" },
+      size: { limit: limit ?? DEFAULT_MAX_FILE_SIZE, checked: "after" },
+    };
+    return { file, rollover };
+  };
+}
+
+export function byDate(options: Options, workshop: Workshop, compression = ""): { file: string; rollover: Rollover } {
+  const { file } = unrolled(options, workshop);
+  const withPattern = (datePattern: string): Rollover => {
+    const periodOf = periodOfPattern(datePattern);
+    if (periodOf) return { archives: new ArchivePattern([file, { datePattern }, compression]), periodOf };
+    throw new ProblemError(undefined, `"${datePattern}" shows no date`, "Write one such as '.'yyyy-MM-dd");
+  };
+  return { file, rollover: options.get("datePattern", withPattern) ?? withPattern("'.'yyyy-MM-dd") };
+}
+
+/** Writes straight to the dated name, and keeps `maxBackupIndex` files besides that one. */
+export const byDateInPlace: Placement = (options, workshop) => {
+  const compresses = options.get("compressBackups", as.choice({ true: true, yes: true, false: false, no: false }));
+  const compression = options.get("typeOfCompression", as.choice({ gz: ".gz", zip: ".zip" })) ?? ".gz";
+  const backups = options.get("maxBackupIndex", as.count) ?? 1;
+  const { file, rollover } = byDate(options, workshop, compresses ? compression : "");
+  const expired = () =>
+    rollover.archives
+      .list()
+      .sort((a, b) => (b.wallClock ?? 0) - (a.wallClock ?? 0))
+      .filter(({ wallClock }) => wallClock !== undefined)
+      .slice(backups + 1)
+      .map((archive) => archive.file);
+  return { file, rollover: { ...rollover, writesInPlace: true, expired } };
+};
+
+/** The appender of log4j's extras, which leaves it all to a `rollingPolicy`. */
+export const byPolicy: Placement = (appender, workshop) => {
+  const policy = appender.find("rollingPolicy");
+  if (!policy) throw new ProblemError(appender.at, "it has no rollingPolicy", "Add one, or use FileAppender");
+  const type = policy.value.replace(/^.*\./, "");
+  if (!POLICIES.includes(type))
+    throw new ProblemError(policy.at, `"${policy.value}" is not a rolling policy`, didYouMean(type, POLICIES));
+
+  return workshop.read(policy, (options) => {
+    const pattern = options.required("fileNamePattern");
+    const archives = parseArchivePattern(pattern, workshop.resolvePath, (braces) => {
+      const [datePattern = "yyyy-MM-dd", zone = ""] = readBracedOptions(braces, 0).options;
+      return { datePattern, zone: findZone(zone) };
+    });
+    const name = [options.text("activeFileName"), appender.text("file")].find(Boolean);
+    if (type === "TimeBasedRollingPolicy") {
+      const periodOf = archives.date && periodOfPattern(archives.date.datePattern, archives.date.zone);
+      if (!periodOf) throw new ProblemError(options.at, "fileNamePattern has no date", "Put %d into it");
+      return { file: workshop.resolvePath(name ?? pattern), rollover: { archives, periodOf, writesInPlace: !name } };
+    }
+    const trigger = appender.find("triggeringPolicy");
+    const limit = trigger && workshop.read(trigger, (own) => own.get("maxFileSize", as.size));
+    const min = options.get("minIndex", as.count) ?? 1;
+    const rollover: Rollover = {
+      archives,
+      window: { min, max: Math.max(min, options.get("maxIndex", as.count) ?? 7), newest: "min" },
+      size: { limit: limit ?? DEFAULT_MAX_FILE_SIZE, checked: "before" },
+    };
+    return { file: workshop.resolvePath(name ?? appender.required("file")), rollover };
+  });
+};
