@@ -91,3 +91,14 @@ Events go:
   and no further, because my is not additive
 `);
 });
+
+test("a class whose fragment is missing is not taken for a misspelt built-in one", async () => {
+  const home = createHome().configure(
+    "log4j.rootLogger=INFO, my, typo",
+    appender("my", "org.mydomain.myappender.MyAppender"),
+    appender("typo", "org.apache.log4.FileAppender"),
+  );
+  const { stdout } = await home.cruet("check");
+  expect(stdout).toMatch(/MyAppender" is unknown\. Install a fragment that exports it, in etc\/startup\.properties/);
+  expect(stdout).toMatch(/log4\.FileAppender" is unknown\. Did you mean "FileAppender"\?/);
+});

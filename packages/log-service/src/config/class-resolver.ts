@@ -78,12 +78,14 @@ function builtInEntry<Kind extends ComponentKind>(
 function suggestClass(kind: ComponentKind, typed: string, dialect: Dialect, plugins: Plugins): string {
   const builtIn = Object.keys(dialect.classes[kind]).filter((name) => !name.includes("."));
   const custom = plugins.names().filter((name) => !name.startsWith("cruet."));
-  // A class that exists in Java is not a misspelling of one that exists here.
-  const guess = dialect.jvmOnly.test(typed)
-    ? undefined
-    : closest(simpleName(typed), [...custom.map(simpleName), ...builtIn]);
-  if (guess === undefined)
-    return `Install a fragment that exports it, or use one of: ${[...builtIn, ...custom].join(", ")}`;
+  // Someone's own class, or one that only Java has, is no misspelling of a built-in one, but its package may be.
+  const isOther = dialect.jvmOnly.test(typed) || (typed.includes(".") && !dialect.ownPackage.test(typed));
+  const likely = isOther ? builtIn.filter((name) => name === simpleName(typed)) : builtIn;
+  const guess = closest(simpleName(typed), [...custom.map(simpleName), ...likely]);
+  if (guess === undefined) {
+    const all = [...builtIn, ...custom].join(", ");
+    return `Install a fragment that exports it, in etc/startup.properties or deploy/, or use one of: ${all}`;
+  }
   const inSamePackage = dialect.ownPackage.test(typed) ? typed.slice(0, -simpleName(typed).length) + guess : guess;
   return `Did you mean "${custom.find((name) => simpleName(name) === guess) ?? inSamePackage}"?`;
 }
