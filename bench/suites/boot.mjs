@@ -29,7 +29,7 @@ async function bareNode() {
 export const run = () =>
   inFolder(async (home) => {
     await boot(home);
-    const { cruet, node } = await interleave({ cruet: () => boot(home), node: bareNode }, 3 * ROUNDS);
+    const { cruet, node } = await interleave({ cruet: () => boot(home), node: bareNode }, { rounds: 3 * ROUNDS });
     show("Cruet, warm boot to ready", cruet.ms, "ms");
     show("node -e 0", node, "ms");
     judge("Cruet / node", cruet.ms / node, { most: 4 });

@@ -1,6 +1,6 @@
 // What rolling, a tail and the console cost a program that logs.
 import { BUFFERED, cruet } from "../support/contenders.mjs";
-import { bundle, CLI, race, show, showAll } from "../support/harness.mjs";
+import { bundle, CLI, median, race, show, showAll } from "../support/harness.mjs";
 
 const LINES = 1_000_000;
 
@@ -41,6 +41,10 @@ export async function run() {
     }),
   });
   showAll(figures, "ns a line");
-  const stalls = await race(LINES, { "without a roll": stall("10GB"), "with gzipped rolls of 16 MB": stall("16MB") });
+  const stalls = await race(
+    LINES,
+    { "without a roll": stall("10GB"), "with gzipped rolls of 16 MB": stall("16MB") },
+    { pick: median },
+  );
   for (const [name, ms] of Object.entries(stalls)) show(`longest turn of 1,000 lines, ${name}`, ms, "ms");
 }

@@ -9,7 +9,7 @@ import { gunzipSync } from "node:zlib";
 
 export const ROOT = path.resolve(import.meta.dirname, "../..");
 export const CLI = path.join(ROOT, "bin/cruet.js");
-export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
 export const DEFAULT_CONFIG = fs.readFileSync(path.join(ROOT, "etc/org.ops4j.pax.logging.cfg"), "utf8");
 
 export function write(folder, name, content) {
@@ -91,21 +91,23 @@ export function countOrders(folder) {
   return count;
 }
 
-const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+/** A shared machine has slow spells, which only ever add time. A median falls in or out of them by chance. */
+const smallest = (numbers) => Math.min(...numbers);
 
-/** Runs each job in turn, round after round, so that a slow spell of the machine hits all alike. Gives the medians. */
-export async function interleave(jobs, rounds = ROUNDS) {
+/** Runs each job in turn, round after round, so that each gets its share of the machine's quiet moments. */
+export async function interleave(jobs, { rounds = ROUNDS, pick = smallest } = {}) {
   const samples = Object.fromEntries(Object.keys(jobs).map((name) => [name, []]));
   for (let round = 0; round < rounds; round++) for (const name in jobs) samples[name].push(await jobs[name]());
   const summarize = (all) =>
     typeof all[0] === "number"
-      ? median(all)
-      : Object.fromEntries(Object.keys(all[0]).map((key) => [key, median(all.map((each) => each[key]))]));
+      ? pick(all)
+      : Object.fromEntries(Object.keys(all[0]).map((key) => [key, pick(all.map((each) => each[key]))]));
   return Object.fromEntries(Object.entries(samples).map(([name, all]) => [name, summarize(all)]));
 }
 
 /** Each contender in its own process, with a check that all its `lines` have reached the files. */
-export async function race(lines, contenders) {
+export async function race(lines, contenders, options) {
   const only = new RegExp(process.env.BENCH_ONLY ?? "");
   const jobOf = (name) => () =>
     inFolder(async (folder) => {
@@ -115,7 +117,7 @@ export async function race(lines, contenders) {
       return figures;
     });
   const names = Object.keys(contenders).filter((name) => only.test(name));
-  return interleave(Object.fromEntries(names.map((name) => [name, jobOf(name)])));
+  return interleave(Object.fromEntries(names.map((name) => [name, jobOf(name)])), options);
 }
 
 export function show(name, value, unit) {
