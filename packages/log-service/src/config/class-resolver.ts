@@ -69,7 +69,7 @@ function builtInEntry<Kind extends ComponentKind>(
   typed: string,
   dialect: Dialect,
 ): Factory<Kind> | string | undefined {
-  if (typed.includes(".") && !dialect.ownPackage.test(typed)) return undefined;
+  if (isInOtherPackage(typed, dialect)) return undefined;
   const entries = Object.entries<Factory<Kind> | string>(dialect.classes[kind]);
   const named = (wanted: string) => entries.find(([name]) => name.toLowerCase() === wanted.toLowerCase())?.[1];
   return named(typed.replace(dialect.ownPackage, "")) ?? named(simpleName(typed));
@@ -79,7 +79,7 @@ function suggestClass(kind: ComponentKind, typed: string, dialect: Dialect, plug
   const builtIn = Object.keys(dialect.classes[kind]).filter((name) => !name.includes("."));
   const custom = plugins.names().filter((name) => !name.startsWith("cruet."));
   // Someone's own class, or one that only Java has, is no misspelling of a built-in one, but its package may be.
-  const isOther = dialect.jvmOnly.test(typed) || (typed.includes(".") && !dialect.ownPackage.test(typed));
+  const isOther = dialect.jvmOnly.test(typed) || isInOtherPackage(typed, dialect);
   const likely = isOther ? builtIn.filter((name) => name === simpleName(typed)) : builtIn;
   const guess = closest(simpleName(typed), [...custom.map(simpleName), ...likely]);
   if (guess === undefined) {
@@ -88,6 +88,10 @@ function suggestClass(kind: ComponentKind, typed: string, dialect: Dialect, plug
   }
   const inSamePackage = dialect.ownPackage.test(typed) ? typed.slice(0, -simpleName(typed).length) + guess : guess;
   return `Did you mean "${custom.find((name) => simpleName(name) === guess) ?? inSamePackage}"?`;
+}
+
+function isInOtherPackage(typed: string, { ownPackage }: Dialect): boolean {
+  return typed.includes(".") && !ownPackage.test(typed);
 }
 
 function simpleName(name: string): string {

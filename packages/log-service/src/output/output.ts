@@ -26,6 +26,7 @@ export abstract class Output {
   // Kept beside the text, so that the events of a failed write can still go to an error handler.
   #events: LogEvent[] = [];
   #users: OutputUser[] = [];
+  // Not 0: a time is no small integer, and V8 would throw away the compiled `write` on meeting one.
   #heldSince = Number.NaN;
   #outage: { error: unknown; lost: number } | undefined;
 

@@ -34,15 +34,16 @@ export class Roller {
   /** Chooses the first file of a rollover that writes in place. Only an event can say which period that is of. */
   place(rollover: Rollover, time: number): void {
     if (this.#contentTime !== undefined) return;
-    this.#contentTime = rollover.spanEnd?.(time) ?? time;
+    this.#contentTime = contentTimeFrom(time, rollover);
     this.#file.moveTo(nameInPlace(time, rollover, false));
     this.resume(rollover, time);
   }
 
   /** Whether an event at `time` belongs to a later period than the file does. */
-  isDue({ periodOf, spanEnd }: Rollover, time: number): boolean {
+  isDue(rollover: Rollover, time: number): boolean {
+    const { periodOf } = rollover;
     if (!periodOf) return false;
-    this.#contentTime ??= this.#firstContentTime(spanEnd, time);
+    this.#contentTime ??= this.#firstContentTime(rollover, time);
     if (Math.floor(time / 1000) <= Math.floor(this.#contentTime / 1000)) return false;
     if (periodOf(this.#contentTime) < periodOf(time)) return true;
     this.#contentTime = time;
@@ -65,7 +66,7 @@ export class Roller {
       }
       this.#failedAt = undefined;
       if (rollover.periodOf || rollover.writesInPlace)
-        this.#contentTime = time > contentTime ? (rollover.spanEnd?.(time) ?? time) : contentTime;
+        this.#contentTime = time > contentTime ? contentTimeFrom(time, rollover) : contentTime;
     } catch (error) {
       if (this.#failedAt === undefined)
         printError(`${finished} cannot be rolled, so it goes on growing: ${errorMessage(error)}`);
@@ -87,10 +88,10 @@ export class Roller {
     if (expiresAtStart) this.#expire(rollover, time);
   }
 
-  #firstContentTime(spanEnd: Rollover["spanEnd"], time: number): number {
-    if (!this.#file.tryRefresh() || this.#file.size === 0) return spanEnd?.(time) ?? time;
+  #firstContentTime(rollover: Rollover, time: number): number {
+    if (!this.#file.tryRefresh() || this.#file.size === 0) return contentTimeFrom(time, rollover);
     const { createdAt, modifiedAt } = this.#file;
-    return Math.max(modifiedAt, spanEnd?.(createdAt) ?? modifiedAt);
+    return Math.max(modifiedAt, contentTimeFrom(createdAt, rollover));
   }
 
   #expire({ expired }: Rollover, time: number): void {
@@ -113,4 +114,9 @@ export class Roller {
       printError(`The archives of ${this.#file.path} cannot be tidied: ${errorMessage(error)}`);
     }
   }
+}
+
+/** The time by which a file that begins at `start` is dated, until later content moves it on. */
+function contentTimeFrom(start: number, { spanEnd }: Rollover): number {
+  return spanEnd?.(start) ?? start;
 }

@@ -71,12 +71,13 @@ export function fold(pieces: readonly Piece[]): (event: LogEvent) => string {
   };
 }
 
+/** A function of its own, or the closure in it would cost an allocation for every line. */
 function renewOpening(plan: Plan, event: LogEvent): void {
   plan.openingTime = event.time;
+  // What map() returns changes shape once it is optimised, which makes V8 compile the caller again.
+  const parts = Array.from(plan.opening, (part) => (typeof part === "string" ? part : part.render(event)));
   // join() gives a flat string, where + would leave a tree to be walked again for every line.
-  plan.openingText = Array.from(plan.opening, (part) => (typeof part === "string" ? part : part.render(event))).join(
-    "",
-  );
+  plan.openingText = parts.join("");
 }
 
 function fits(plan: Plan, { logger, level, thread, mdc }: LogEvent): boolean {

@@ -1,15 +1,18 @@
 // How each of log4j 1.2's file appenders, and of those that Pax Logging adds, names and rolls its file.
-import { didYouMean, ProblemError } from "@cruet/toolkit";
+import { ProblemError } from "@cruet/toolkit";
+import {
+  DEFAULT_MAX_FILE_SIZE,
+  fixedWindowOf,
+  readBracedDate,
+  rollingPolicyOf,
+} from "../../components/rolling-policy.ts";
 import type { Workshop } from "../../config/dialect.ts";
 import { as, type Options } from "../../config/options.ts";
 import { ArchivePattern } from "../../output/archive-pattern.ts";
 import { parseArchivePattern } from "../../output/archive-syntax.ts";
 import type { Rollover } from "../../output/rollover.ts";
-import { readBracedOptions } from "../../pattern/parse.ts";
 import { periodOfPattern } from "../../time/period.ts";
-import { findZone } from "../../time/zone.ts";
 
-const DEFAULT_MAX_FILE_SIZE = 10 * 2 ** 20;
 const POLICIES = ["FixedWindowRollingPolicy", "TimeBasedRollingPolicy"];
 
 export type Placement = (options: Options, workshop: Workshop) => { file: string; rollover?: Rollover };
@@ -57,18 +60,10 @@ export const byDateInPlace: Placement = (options, workshop) => {
 
 /** The appender of log4j's extras, which leaves it all to a `rollingPolicy`. */
 export const byPolicy: Placement = (appender, workshop) => {
-  const policy = appender.find("rollingPolicy");
-  if (!policy) throw new ProblemError(appender.at, "it has no rollingPolicy", "Add one, or use FileAppender");
-  const type = policy.value.replace(/^.*\./, "");
-  if (!POLICIES.includes(type))
-    throw new ProblemError(policy.at, `"${policy.value}" is not a rolling policy`, didYouMean(type, POLICIES));
-
+  const { policy, type } = rollingPolicyOf(appender, POLICIES);
   return workshop.read(policy, (options) => {
     const pattern = options.required("fileNamePattern");
-    const archives = parseArchivePattern(pattern, workshop.resolvePath, (braces) => {
-      const [datePattern = "yyyy-MM-dd", zone = ""] = readBracedOptions(braces, 0).options;
-      return { datePattern, zone: findZone(zone) };
-    });
+    const archives = parseArchivePattern(pattern, workshop.resolvePath, readBracedDate);
     const name = [options.text("activeFileName"), appender.text("file")].find(Boolean);
     if (type === "TimeBasedRollingPolicy") {
       const periodOf = archives.date && periodOfPattern(archives.date.datePattern, archives.date.zone);
@@ -77,10 +72,9 @@ export const byPolicy: Placement = (appender, workshop) => {
     }
     const trigger = appender.find("triggeringPolicy");
     const limit = trigger && workshop.read(trigger, (own) => own.get("maxFileSize", as.size));
-    const min = options.get("minIndex", as.count) ?? 1;
     const rollover: Rollover = {
       archives,
-      window: { min, max: Math.max(min, options.get("maxIndex", as.count) ?? 7), newest: "min" },
+      window: fixedWindowOf(options),
       size: { limit: limit ?? DEFAULT_MAX_FILE_SIZE, checked: "before" },
     };
     return { file: workshop.resolvePath(name ?? appender.required("file")), rollover };

@@ -1,13 +1,12 @@
 import { ProblemError, problemOf, warning } from "@cruet/toolkit";
+import { DEFAULT_MAX_FILE_SIZE, DEFAULT_MAX_INDEX, readBracedDate } from "../../components/rolling-policy.ts";
 import type { Workshop } from "../../config/dialect.ts";
 import { isNamed } from "../../config/model.ts";
 import { as, type Options } from "../../config/options.ts";
 import type { ArchivePattern } from "../../output/archive-pattern.ts";
 import { parseArchivePattern } from "../../output/archive-syntax.ts";
 import type { Rollover } from "../../output/rollover.ts";
-import { readBracedOptions } from "../../pattern/parse.ts";
 import { periodOfPattern, spanOfPattern } from "../../time/period.ts";
-import { findZone } from "../../time/zone.ts";
 import { deleteAction } from "./delete-action.ts";
 
 const POLICIES = [
@@ -16,14 +15,9 @@ const POLICIES = [
   "OnStartupTriggeringPolicy",
   "CronTriggeringPolicy",
 ];
-const DEFAULT_SIZE = 10 * 2 ** 20;
-const DEFAULT_WINDOW = 7;
 
 export function rolloverOf(options: Options, workshop: Workshop, writesInPlace: boolean): Rollover {
-  const archives = parseArchivePattern(options.required("filePattern"), workshop.resolvePath, (braces) => {
-    const [datePattern = "yyyy-MM-dd", zone = ""] = readBracedOptions(braces, 0).options;
-    return { datePattern, zone: findZone(zone) };
-  });
+  const archives = parseArchivePattern(options.required("filePattern"), workshop.resolvePath, readBracedDate);
   const policies = [
     ...options.all(...POLICIES),
     ...options.all("Policies").flatMap((group) => workshop.read(group, (own) => own.all(...POLICIES))),
@@ -43,7 +37,7 @@ export function rolloverOf(options: Options, workshop: Workshop, writesInPlace: 
 function triggerOf(options: Options, { report }: Workshop, { date }: ArchivePattern): Partial<Rollover> {
   // Log4j 2 rolls once the file is larger than the size, not as large.
   if (isNamed(options.component, "SizeBasedTriggeringPolicy"))
-    return { size: { limit: (options.get("size", as.size) ?? DEFAULT_SIZE) + 1, checked: "before" } };
+    return { size: { limit: (options.get("size", as.size) ?? DEFAULT_MAX_FILE_SIZE) + 1, checked: "before" } };
   if (isNamed(options.component, "OnStartupTriggeringPolicy"))
     return { sizeAtStart: Math.max(1, options.get("minSize", as.size) ?? 1) };
 
@@ -75,7 +69,7 @@ function strategyOf(options: Options, workshop: Workshop, archives: ArchivePatte
   options.ignore("compressionLevel", "tempCompressedFilePattern", "stopCustomActionsOnError");
   const order = options.get("fileIndex", as.choice({ min: "min", max: "max", nomax: "nomax" } as const)) ?? "max";
   const min = options.get("min", as.count) || 1;
-  const max = Math.max(min, options.get("max", as.count) ?? DEFAULT_WINDOW);
+  const max = Math.max(min, options.get("max", as.count) ?? DEFAULT_MAX_INDEX);
   const maxFiles = options.get("maxFiles", as.count);
   const actions = options.all("Delete").flatMap((action) => {
     try {

@@ -1,5 +1,6 @@
 import fs from "node:fs";
-import { didYouMean, ProblemError, unlessMissing } from "@cruet/toolkit";
+import { ProblemError, unlessMissing } from "@cruet/toolkit";
+import { DEFAULT_MAX_FILE_SIZE, fixedWindowOf, rollingPolicyOf } from "../../components/rolling-policy.ts";
 import type { Workshop } from "../../config/dialect.ts";
 import { as, type Options } from "../../config/options.ts";
 import type { ArchivePattern } from "../../output/archive-pattern.ts";
@@ -10,7 +11,6 @@ import { findZone } from "../../time/zone.ts";
 import { readOptions } from "./patterns.ts";
 
 const POLICIES = ["FixedWindowRollingPolicy", "TimeBasedRollingPolicy", "SizeAndTimeBasedRollingPolicy"];
-const DEFAULT_SIZE = 10 * 2 ** 20;
 
 /** Returns the pattern too, which stands for the file of an appender that has none of its own. */
 export function rolloverOf(
@@ -18,12 +18,7 @@ export function rolloverOf(
   workshop: Workshop,
   writesInPlace: boolean,
 ): { rollover: Rollover; pattern: string } {
-  const policy = appender.find("rollingPolicy");
-  const type = policy?.value.replace(/^.*\./, "") ?? "";
-  if (!policy) throw new ProblemError(appender.at, "it has no rollingPolicy", "Add one, or use FileAppender");
-  if (!POLICIES.includes(type))
-    throw new ProblemError(policy.at, `"${policy.value}" is not a rolling policy`, didYouMean(type, POLICIES));
-
+  const { policy, type } = rollingPolicyOf(appender, POLICIES);
   return workshop.read(policy, (options) => {
     const pattern = options.required("fileNamePattern");
     const archives = parseArchivePattern(pattern, workshop.resolvePath, (braces) => {
@@ -37,7 +32,7 @@ export function rolloverOf(
     });
     const triggers = [...appender.all("triggeringPolicy"), ...options.all("timeBasedFileNamingAndTriggeringPolicy")];
     const sizes = triggers.map((trigger) =>
-      workshop.read(trigger, (own) => own.get("maxFileSize", as.size) ?? DEFAULT_SIZE),
+      workshop.read(trigger, (own) => own.get("maxFileSize", as.size) ?? DEFAULT_MAX_FILE_SIZE),
     );
     const limit = options.get("maxFileSize", as.size) ?? sizes[0];
     const size = limit === undefined || !archives.hasIndex ? undefined : ({ limit, checked: "before" } as const);
@@ -49,8 +44,7 @@ export function rolloverOf(
 function fixedWindow(options: Options, writesInPlace: boolean): Partial<Rollover> {
   if (writesInPlace)
     throw new ProblemError(options.at, "a fixed window needs the appender to have a file", "Add <file>");
-  const min = options.get("minIndex", as.count) ?? 1;
-  return { window: { min, max: Math.max(min, options.get("maxIndex", as.count) ?? 7), newest: "min" } };
+  return { window: fixedWindowOf(options) };
 }
 
 function byTime(options: Options, archives: ArchivePattern): Partial<Rollover> {
