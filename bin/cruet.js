@@ -1,2 +1,4 @@
 #!/usr/bin/env node
-require("../dist/cli.js").main(process.argv.slice(2));
+const { requireEntry } = require("../dist/code-cache.js");
+
+requireEntry(require.resolve("../dist/cli.js")).main(process.argv.slice(2));

@@ -22,6 +22,8 @@ const common = {
   platform: "node",
   format: "cjs",
   target: "node20.19",
+  // Cached code cannot call `import()`. For an ES module it calls `importModule`, and any other import becomes a `require`.
+  supported: { "dynamic-import": false },
   define: { "import.meta.dirname": "__dirname" },
   logLevel: "warning",
 };
@@ -56,6 +58,7 @@ function buildCore(name, entry = "index", output = name) {
     entryPoints: [`packages/${name}/src/${entry}.ts`],
     outfile: path.join(dist, `${output}.js`),
     external: Object.keys(dependencies),
+    ...(name === "code-cache" && { supported: {} }),
     plugins: [shareBuiltIns, redirect(/^@cruet\/[\w-]+$/, (imported) => `./${imported.slice("@cruet/".length)}.js`)],
   });
 }

@@ -15,6 +15,13 @@ function findPackage(folder: string): { root: string; version: string } {
 /** The installed `cruet` package. Its `etc/` and `system/` supply the files that a home does not have. */
 export const installation = findPackage(import.meta.dirname);
 
+const FIRST_PARTY_FOLDER = path.join(installation.root, "system", "cruet") + path.sep;
+
+/** Whether a revision was copied from one of Cruet's own bundles. */
+export function isFirstParty({ source }: { readonly source: string }): boolean {
+  return source.startsWith(FIRST_PARTY_FOLDER);
+}
+
 export const SYSTEM_BUNDLE: BundleIdentity = Object.freeze({
   id: 0,
   symbolicName: "cruet",

@@ -1,4 +1,5 @@
 import { constants } from "node:os";
+import { saveCompiledCode } from "@cruet/code-cache";
 import {
   createInstance,
   Diagnostics,
@@ -81,6 +82,7 @@ export const run: CliCommand = {
       const failing = problemsOf(instance.framework).filter(({ kind }) => kind === "appender");
       void tellStarter({ complaints: [...diagnostics.printed, ...failing.map(({ message }) => message)] });
     }
+    saveCompiledCode();
     await instance.stopped;
     return status;
   },

@@ -2,11 +2,12 @@ import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
+import { importModule, requireOwn } from "@cruet/code-cache";
 import { errorCode, ProblemError } from "@cruet/toolkit";
 import { compiledFormOf } from "../compiling/compile.ts";
 import { isTypeScript, packageTypeOf } from "../compiling/own-files.ts";
 import { locateSyntaxError } from "../compiling/syntax-errors.ts";
-import { requireDependency } from "../installation.ts";
+import { isFirstParty, requireDependency } from "../installation.ts";
 import type { Manifest } from "./manifest.ts";
 
 /** A bundle's files in a folder that Node can load them from. */
@@ -41,14 +42,14 @@ export async function loadMainModule(bundle: UnpackedBundle): Promise<ModuleExpo
   // Node reads a source map only while it loads the module.
   process.setSourceMapsEnabled(true);
   try {
-    return flatten(await load(file));
+    return flatten(isFirstParty(bundle) ? requireOwn(file) : await load(file));
   } catch (error) {
     throw (await locateSyntaxError(error, file, { root: bundle.folder, shownAs: bundle.source })) ?? error;
   }
 }
 
 async function load(file: string): Promise<unknown> {
-  if (isEsModule(file)) return import(pathToFileURL(file).href);
+  if (isEsModule(file)) return importModule(pathToFileURL(file).href);
   try {
     return createRequire(file)(file);
   } catch (error) {
@@ -56,7 +57,7 @@ async function load(file: string): Promise<unknown> {
     if (!["ERR_REQUIRE_ESM", "ERR_REQUIRE_ASYNC_MODULE"].includes(errorCode(error) ?? "")) throw error;
     const stem = file.replace(/(?<=\.[cm]?[jt]sx?)\.cjs$/, "");
     const separate = [`${stem}.mjs`, stem].find((other) => !isTypeScript(other) && fs.existsSync(other));
-    return import(pathToFileURL(separate ?? file).href);
+    return importModule(pathToFileURL(separate ?? file).href);
   }
 }
 

@@ -5,7 +5,7 @@ import { errorMessage, mistake, warning } from "@cruet/toolkit";
 import type { Bundle } from "../bundles/bundle.ts";
 import type { Revision } from "../bundles/revision.ts";
 import type { Framework } from "../framework.ts";
-import { installation, SYSTEM_BUNDLE } from "../installation.ts";
+import { installation, isFirstParty, SYSTEM_BUNDLE } from "../installation.ts";
 import { runFolderOf } from "../instance/owner.ts";
 import { ROUTINE_MS, routinely } from "../watching/routine.ts";
 import {
@@ -18,7 +18,7 @@ import {
   SUSPENDED,
   type WatchdogSetup,
 } from "./stall.ts";
-import { isFirstParty, suspectOf } from "./suspects.ts";
+import { suspectOf } from "./suspects.ts";
 
 const LIMIT_PROPERTY = "cruet.stall.seconds";
 const DEFAULT_LIMIT_SECONDS = 5;
@@ -120,7 +120,7 @@ export function watchStalls(
     beat,
     starting(bundle) {
       beat();
-      if (bundle && !isFirstParty(bundle)) startWatchdog();
+      if (bundle && !isFirstParty(bundle.revision)) startWatchdog();
       if (bundle) introduce(bundle);
       tell({ starting: bundle?.identity });
     },

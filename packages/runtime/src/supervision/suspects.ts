@@ -1,18 +1,11 @@
-import path from "node:path";
 import type { Bundle } from "../bundles/bundle.ts";
 import { codeOwnerOf } from "../bundles/code-owners.ts";
 import type { Framework } from "../framework.ts";
-import { installation } from "../installation.ts";
+import { isFirstParty } from "../installation.ts";
 import type { Suspect } from "./culprit.ts";
 
-const FIRST_PARTY_FOLDER = path.join(installation.root, "system", "cruet") + path.sep;
-
-export function isFirstParty({ revision }: Bundle): boolean {
-  return revision.source.startsWith(FIRST_PARTY_FOLDER);
-}
-
 export function suspectOf(bundle: Bundle): Suspect {
-  return { bundle: bundle.identity, folder: bundle.revision.folder, isFirstParty: isFirstParty(bundle) };
+  return { bundle: bundle.identity, folder: bundle.revision.folder, isFirstParty: isFirstParty(bundle.revision) };
 }
 
 /** The revision that a file belongs to. It need not be in service, as when an update is being loaded. */
@@ -23,6 +16,6 @@ export function suspectAt(framework: Framework, file: string): Suspect | undefin
   return {
     bundle: owner.bundle,
     folder: owner.folder,
-    isFirstParty: installed !== undefined && isFirstParty(installed),
+    isFirstParty: installed !== undefined && isFirstParty(installed.revision),
   };
 }

@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
+import { importModule } from "@cruet/code-cache";
 import { errorCode, errorMessage, type Report, warning } from "@cruet/toolkit";
 import type { FSWatcher } from "chokidar";
 
@@ -42,7 +43,7 @@ export function notifyOf(folders: readonly string[], listener: NotificationListe
   }
 
   async function start(): Promise<void> {
-    const { watch } = await import("chokidar");
+    const { watch } = await importModule<typeof import("chokidar")>("chokidar");
     if (isStopped) return;
     // A folder's raw events name its files. Having chokidar track each file too would cost far more time and memory.
     watcher = watch([...folders], {
