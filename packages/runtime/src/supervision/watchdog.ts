@@ -1,6 +1,6 @@
 // The thread that notices when the main thread's beats stop. It tells of that by itself, since the main thread cannot.
 import path from "node:path";
-import { workerData } from "node:worker_threads";
+import { receiveMessageOnPort, workerData } from "node:worker_threads";
 import { writeFileAtomically, writeWhileRead } from "@cruet/toolkit";
 import type { BundleIdentity } from "../api.ts";
 import { isInside } from "../paths.ts";
@@ -40,12 +40,28 @@ const suspects = new Map<string, Suspect>();
 let starting: BundleIdentity | undefined;
 let silence: Silence = { beat: lastBeat(), excusedMs: 0 };
 let lastTick = silence.beat;
+let examinations = 0;
 
-port.on("message", (news: News) => {
-  if ("suspect" in news) suspects.set(news.suspect.folder, news.suspect);
-  else starting = news.starting;
-});
-setTimeout(tick, beatMs);
+watch();
+
+/**
+ * While the beats come, the thread sleeps without turning its event loop. That halves the cost of waking, and keeps V8 from
+ * collecting garbage that is not there. An examination needs the loop, since the debugger answers through it.
+ */
+function watch(): void {
+  const bed = new Int32Array(new SharedArrayBuffer(4));
+  let waitMs = tick();
+  for (; examinations === 0; waitMs = tick()) Atomics.wait(bed, 0, 0, waitMs);
+  setTimeout(watch, waitMs);
+}
+
+function takeNews(): void {
+  for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port)) {
+    const news: News = next.message;
+    if ("suspect" in news) suspects.set(news.suspect.folder, news.suspect);
+    else starting = news.starting;
+  }
+}
 
 function lastBeat(): number {
   return Number(Atomics.load(pulse, LAST_BEAT));
@@ -55,7 +71,9 @@ function heldMs({ beat, excusedMs }: Silence): number {
   return clock() - beat - excusedMs;
 }
 
-function tick(): void {
+/** Returns the time until the next tick. */
+function tick(): number {
+  takeNews();
   const [beat, now] = [lastBeat(), clock()];
   if (beat !== silence.beat) {
     if (silence.culprit) removeStallFile(runFolder);
@@ -69,8 +87,11 @@ function tick(): void {
   // The main thread may have been free until its next beat was due.
   const leftMs = limitMs + beatMs - heldMs(silence);
   if (silence.culprit) post(stallOf(silence, silence.culprit));
-  else if (leftMs <= 0 && !silence.isExamined) void examine(silence);
-  setTimeout(tick, leftMs > 0 ? Math.min(leftMs, beatMs) : beatMs);
+  else if (leftMs <= 0 && !silence.isExamined) {
+    examinations++;
+    void examine(silence).finally(() => examinations--);
+  }
+  return leftMs > 0 ? Math.min(leftMs, beatMs) : beatMs;
 }
 
 async function examine(examined: Silence): Promise<void> {
