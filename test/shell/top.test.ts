@@ -63,3 +63,19 @@ test("bundle:top refuses a time that is none", async () => {
     expect([status, stderr]).toEqual([1, expect.stringContaining(`--seconds cannot be "${seconds}"`)]);
   }
 });
+
+test("a measurement that is interrupted is not made again, though a loop may be hidden", async () => {
+  const home = createHome().activator(
+    "hot",
+    `${repeating(SUM, 1)}
+    const pause = () => new Promise((resolve) => setTimeout(resolve, 300));
+    void (async () => {
+      while (!(globalThis.rounds > 20)) await pause();
+      let calls = 0;
+      await context.getService("cruet.framework").profile(() => (calls++, pause()), { aborted: true });
+      log.info("measured {} times", calls);
+    })();`,
+  );
+  await home.run();
+  await home.logs("measured 1 times");
+});

@@ -154,8 +154,8 @@ export class Framework {
   }
 
   /** Samples the processor until `during` ends, which it may call twice. Resolves to each bundle's share in percent, by id. */
-  profile(during: () => Promise<unknown>): Promise<Map<number, number>> {
-    return profileBundles(this.home, during);
+  profile(during: () => Promise<unknown>, signal?: { readonly aborted: boolean }): Promise<Map<number, number>> {
+    return profileBundles(this.home, during, signal);
   }
 
   /** Returns the failure of each bundle that should be running and is not. */

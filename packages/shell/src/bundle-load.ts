@@ -25,7 +25,7 @@ export async function measureLoad(
     // The counts begin again at zero if the log service is restarted meanwhile.
     const rateOf = (name: string, count: number) => Math.max(0, count - (before.get(name) ?? 0)) / elapsed;
     rates = new Map([...eventCounts(framework)].map(([name, count]) => [name, rateOf(name, count)]));
-  });
+  }, signal);
   const toTenths = (value = 0) => Math.round(value * 10) / 10;
   return framework.context
     .getBundles()

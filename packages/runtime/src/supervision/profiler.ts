@@ -19,9 +19,13 @@ interface Sampling {
 
 /**
  * Samples the main thread until `during` ends. Resolves to the percentage of the time that each bundle took, by id.
- * Code of no bundle, and the garbage collector, count as bundle 0. `during` may be called a second time.
+ * Code of no bundle, and the garbage collector, count as bundle 0. Until `signal` aborts, `during` may be called a second time.
  */
-export async function profileBundles(home: Home, during: () => Promise<unknown>): Promise<Map<number, number>> {
+export async function profileBundles(
+  home: Home,
+  during: () => Promise<unknown>,
+  signal?: { readonly aborted: boolean },
+): Promise<Map<number, number>> {
   const session = new (process.getBuiltinModule("node:inspector/promises").Session)();
   session.connect();
   try {
@@ -29,7 +33,7 @@ export async function profileBundles(home: Home, during: () => Promise<unknown>)
     await session.post("Profiler.setSamplingInterval", { interval: SAMPLE_MICROSECONDS });
     await session.post("Profiler.start");
     const first = await finishSampling(session, home, during);
-    if (!first.mayHideBundle || process.env.NODE_V8_COVERAGE) return first.shares;
+    if (!first.mayHideBundle || signal?.aborted || process.env.NODE_V8_COVERAGE) return first.shares;
 
     // The profiler leaves out the frame of a loop that V8 compiled before it began. Starting to measure coverage has V8
     // throw its compiled code away. That slows the program for a moment, so it is done only when there is a sign of need.
