@@ -25,7 +25,9 @@ export function formatMessage({ pieces }: Template, args: readonly unknown[], ap
   let message = pieces[0] as string;
   let used = 0;
   for (; used < pieces.length - 1; used++) {
-    message += (used < args.length ? describeValue(args[used]) : "{}") + pieces[used + 1];
+    const value = used < args.length ? describeValue(args[used]) : "{}";
+    const next = pieces[used + 1] as string;
+    message += next.length > 0 ? value + next : value;
   }
   return used < appendable ? appendValues(message, args, used, appendable) : message;
 }

@@ -1,8 +1,9 @@
 import { BoundedQueue, DEADLINES } from "@cruet/delivery";
 import type { LogEvent } from "@cruet/log-api";
 import { errorCode, writeStandardStream, writeWhileRead } from "@cruet/toolkit";
+import type { OutputUser } from "./batch.ts";
 import type { FlushSchedule } from "./flush-schedule.ts";
-import { Output, type OutputUser } from "./output.ts";
+import { Output } from "./output.ts";
 
 const READER_IS_GONE = ["EPIPE", "EBADF", "EOF", "ECONNRESET", "ENOTCONN"];
 const MAX_UNREAD_BYTES = 2 ** 20;

@@ -1,10 +1,11 @@
 import type { LogEvent } from "@cruet/log-api";
-import type { Journals } from "../journal/journal.ts";
+import type { Journal, Journals } from "../journal/journal.ts";
 import type { LineShape } from "../pattern/shape.ts";
+import type { OutputUser } from "./batch.ts";
 import type { Charset } from "./charsets.ts";
 import type { FlushSchedule } from "./flush-schedule.ts";
 import { type LogFile, MAX_BYTES_PER_CHARACTER } from "./log-file.ts";
-import { Output, type OutputUser } from "./output.ts";
+import { Output } from "./output.ts";
 import type { Roller } from "./roller.ts";
 import type { Rollover } from "./rollover.ts";
 
@@ -113,9 +114,8 @@ export class FileOutput extends Output {
     this.file.append(charset ? charset(whole) : whole, Array.isArray(events) ? events.length : 1);
   }
 
-  protected override hold(text: string): boolean {
-    const { journal, file } = this;
-    if (journal === undefined) return super.hold(text);
+  protected override addToJournal(journal: Journal, text: string): boolean {
+    const { file } = this;
     const { charset, header } = this.#format;
     let whole = text;
     if (journal.length === 0) {
@@ -145,7 +145,7 @@ export class FileOutput extends Output {
 
   /** Counting the bytes of each line would cost as much as formatting it, so that waits until it could matter. */
   #hasReached(limit: number): boolean {
-    const mostHeld = this.journal?.length ?? this.pending.length * MAX_BYTES_PER_CHARACTER;
+    const mostHeld = this.journal?.length ?? this.heldLength * MAX_BYTES_PER_CHARACTER;
     if (this.file.size + mostHeld < limit) return false;
     this.drain();
     return this.file.size >= limit && this.file.tryRefresh() && this.file.size >= limit;

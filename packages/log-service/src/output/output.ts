@@ -1,35 +1,23 @@
-import type { Layout, LogEvent } from "@cruet/log-api";
+import type { LogEvent } from "@cruet/log-api";
 import { serviceEvent } from "@cruet/log-api/service-event";
 import { errorMessage } from "@cruet/toolkit";
 import type { Journal } from "../journal/journal.ts";
+import { Batch, type OutputUser } from "./batch.ts";
 import type { FlushSchedule } from "./flush-schedule.ts";
 
 const DEFAULT_BUFFER_SIZE = 64 * 1024;
 /** Code that logs without ever yielding keeps the timer from firing, so the events' own times set a limit too. */
 const MAX_HOLD_MS = 500;
 
-/** An appender, as its output knows it. */
-export interface OutputUser {
-  readonly layout: Layout;
-  readonly isBuffered: boolean;
-  readonly isJournalled?: boolean;
-  readonly bufferSize?: number | undefined;
-  /** Hears of a failure that came to light after `write` had returned. */
-  fail(error: unknown, events?: readonly LogEvent[]): void;
-}
-
 /**
  * A file or a standard stream. All its appenders share its one buffer, so their lines stay in the order of the events
  * whether or not each is buffered.
  */
 export abstract class Output {
-  protected pending = "";
-  /** If there is one, it holds the text in place of `pending`. */
+  /** If there is one, it holds the text in place of the batch. */
   protected journal: Journal | undefined;
   readonly #schedule: FlushSchedule;
-  // Kept beside the text, so that the events of a failed write can still go to an error handler.
-  #events: LogEvent[] = [];
-  #users: OutputUser[] = [];
+  #batch: Batch | undefined;
   // Not 0: a time is no small integer, and V8 would throw away the compiled `write` on meeting one.
   #heldSince = Number.NaN;
   #outage: { error: unknown; lost: number } | undefined;
@@ -41,10 +29,14 @@ export abstract class Output {
   /** Hands text to the operating system, whole or not at all. */
   protected abstract send(text: string, events: readonly LogEvent[] | LogEvent): void;
 
-  /** Adds text to the buffer. Returns false if it has to be written directly. */
-  protected hold(text: string): boolean {
-    this.pending += text;
-    return true;
+  /** Adds text to the journal. Returns false if it has to be written directly. */
+  protected addToJournal(_journal: Journal, _text: string): boolean {
+    return false;
+  }
+
+  /** The characters that wait, unless a journal has them. */
+  protected get heldLength(): number {
+    return this.#batch?.text.length ?? 0;
   }
 
   /** Sends what has been held, which is `text` unless there is a journal. */
@@ -57,20 +49,17 @@ export abstract class Output {
     const { journal } = this;
     const isBuffered = user.isBuffered || (journal !== undefined && user.isJournalled === true);
     if (journal !== undefined && !journal.hasRoomFor(text.length)) this.drain();
-    if (this.#outage === undefined && this.#schedule.mayHold(isBuffered) && this.hold(text)) {
-      if (this.#events.length === 0) {
-        this.#heldSince = event.time;
-        this.#schedule.add(this);
-      }
-      this.#events.push(event);
-      this.#users.push(user);
+    const mayHold = this.#outage === undefined && this.#schedule.mayHold(isBuffered);
+    if (mayHold && (journal === undefined || this.addToJournal(journal, text))) {
+      const batch = this.#batchWith(event, user);
+      if (journal === undefined) batch.text += text;
+      const size = journal === undefined ? batch.text.length : journal.length;
       this.#schedule.count(1);
-      const size = journal === undefined ? this.pending.length : journal.length;
       if (size >= (user.bufferSize ?? DEFAULT_BUFFER_SIZE) || event.time - this.#heldSince > MAX_HOLD_MS) this.drain();
       return;
     }
 
-    if (this.#events.length > 0) this.drain();
+    if (this.#batch !== undefined) this.drain();
     const outage = this.#outage;
     try {
       this.send(
@@ -84,21 +73,29 @@ export abstract class Output {
     }
   }
 
+  #batchWith(event: LogEvent, user: OutputUser): Batch {
+    if (this.#batch !== undefined) {
+      this.#batch.add(event, user);
+      return this.#batch;
+    }
+    const batch = new Batch(event, user);
+    this.#batch = batch;
+    this.#heldSince = event.time;
+    this.#schedule.add(this);
+    return batch;
+  }
+
   /** Writes the buffer. Never throws. */
   drain(): void {
-    const [text, events, users] = [this.pending, this.#events, this.#users];
-    if (events.length === 0) return;
-    [this.pending, this.#events, this.#users] = ["", [], []];
-    this.#schedule.count(-events.length);
+    const batch = this.#batch;
+    if (batch === undefined) return;
+    this.#batch = undefined;
+    this.#schedule.count(-batch.events.length);
     try {
-      this.sendHeld(text, events);
+      this.sendHeld(batch.text, batch.events);
     } catch (error) {
-      this.noteFailure(error, events.length);
-      for (const user of new Set(users))
-        user.fail(
-          error,
-          events.filter((_, index) => users[index] === user),
-        );
+      this.noteFailure(error, batch.events.length);
+      batch.fail(error);
     }
   }
 

@@ -65,7 +65,11 @@ export function fold(pieces: readonly Piece[]): (event: LogEvent) => string {
     if (plan.openingTime !== event.time) renewOpening(plan, event);
     let text = plan.openingText;
     for (let index = 0; index < live.length; index++) {
-      text = text + (live[index] as Piece["render"])(event) + plan.fillers[index];
+      const rendered = (live[index] as Piece["render"])(event);
+      const filler = plan.fillers[index] as string;
+      // Joining costs a call even if one side is empty, as it often is.
+      if (rendered.length > 0) text += rendered;
+      if (filler.length > 0) text += filler;
     }
     return text;
   };

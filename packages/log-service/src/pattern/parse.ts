@@ -52,7 +52,10 @@ const QUIET: Listeners = { complain: ignore, warn: ignore };
 function guarded(piece: Piece): Piece {
   const showsEventText = piece.varies === VARIES.bySite || piece.varies === VARIES.byEvent;
   if (!showsEventText || piece.printsStack || piece.isLineSafe) return piece;
-  return mapped(piece, piece.indents ? indented : onOneLine);
+  if (!piece.indents) return mapped(piece, onOneLine);
+  // Every line goes through this, and V8 can inline the calls only of a closure that other pieces do not share.
+  const { render } = piece;
+  return { ...mapped(piece, indented), render: (event) => indented(render(event)) };
 }
 
 /** `guard` is applied to each piece that shows a part of the event, before any word around it has its effect. */

@@ -160,13 +160,16 @@ class RootOfEvent extends (function returnTheEvent(event: object) {
 } as unknown as new (
   event: object,
 ) => object) {
+  /** Many a process never has a receipt, and is spared the look. */
+  static isInUse = false;
   #root: Receipt | undefined;
 
   static get(event: LogEvent): Receipt | undefined {
-    return #root in event ? event.#root : undefined;
+    return RootOfEvent.isInUse && #root in event ? event.#root : undefined;
   }
 
   static set(event: LogEvent, root: Receipt): Receipt {
+    RootOfEvent.isInUse = true;
     (#root in event ? event : new RootOfEvent(event)).#root = root;
     return root;
   }
