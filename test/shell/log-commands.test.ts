@@ -65,6 +65,7 @@ describe("log:display", () => {
   test("escape sequences are shown, and there is no colour in a pipe", async () => {
     const { home, evaluate } = await started();
     await evaluate('MDC.run({ k: "\\x9b" }, () => log.error("\\x1b[2J\\rfake", new Error("\\x07")))');
+    expect(await home.shell("ld -n 1")).toMatch(/ \\x1b\[2J\\x0dfake k="\\u009b"\nError: \\x07\n/);
     expect(await home.shell("ld -p %X{k}%m%n")).toMatch(/^\\x9b\\x1b\[2J\\x0dfake\nError: \\x07\n/);
     expect(await home.shell("ld --json; lde")).not.toMatch(/[^\P{Cc}\n]/u);
   });

@@ -36,3 +36,11 @@ export interface LogEvent {
 export function bundleOf(mdc: Mdc): string | undefined {
   return mdc["bundle.name"]?.toString();
 }
+
+export function isSameBundle(one: Mdc, other: Mdc): boolean {
+  return (
+    one["bundle.id"] === other["bundle.id"] &&
+    one["bundle.name"] === other["bundle.name"] &&
+    one["bundle.version"] === other["bundle.version"]
+  );
+}

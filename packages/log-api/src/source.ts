@@ -2,7 +2,7 @@ import { errorMessage, printError } from "@cruet/toolkit";
 import type { Route } from "./backend.ts";
 import { callerLocation, type EntryPoint } from "./call-site.ts";
 import { currentScope, mdcIn, withValues } from "./context.ts";
-import { bundleOf, type LogEvent, type Mdc } from "./event.ts";
+import { bundleOf, isSameBundle, type LogEvent, type Mdc } from "./event.ts";
 import type { LogHub } from "./hub.ts";
 import { type Level, RANK } from "./levels.ts";
 import { appendValues, formatMessage, limitLength, makesPlainMessage, templateOf } from "./message.ts";
@@ -54,8 +54,9 @@ export class Source {
 
   /** `jsonKeys` names the fields that a bridge has turned into JSON. */
   withFields(fields: object, base = this.binding, jsonKeys?: LogEvent["jsonKeys"]): Binding {
+    const [mdc, stamp] = [withValues(base.mdc, fields), this.binding.mdc];
     return {
-      mdc: Object.freeze(Object.assign(withValues(base.mdc, fields), this.binding.mdc)),
+      mdc: Object.freeze(isSameBundle(mdc, stamp) ? mdc : Object.assign(mdc, stamp)),
       marker: base.marker,
       jsonKeys: base.jsonKeys?.filter((key) => !Object.hasOwn(fields, key)).concat(jsonKeys ?? []) ?? jsonKeys,
     };

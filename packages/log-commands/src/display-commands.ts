@@ -4,7 +4,6 @@ import { eventJson } from "@cruet/log-service/event-json";
 import type { Command, Invocation } from "@cruet/shell/command";
 import { type ArgumentSyntax, colored, showControls, terminalSafeJson } from "@cruet/toolkit";
 import type { EventQuery, LogOperations } from "./operations.ts";
-import { terminalSafe } from "./terminal-safe.ts";
 
 /** Events are formatted in batches of this size, so that a long display does not block the container. */
 const EVENTS_PER_WRITE = 500;
@@ -82,10 +81,10 @@ function printerOf(
   log: LogOperations,
   { options, useColor, write }: Invocation,
 ): (events: readonly LogEvent[]) => Promise<void> {
-  const format = options.json ? eventJson() : log.formatter(options.pattern?.toString());
+  const format = options.json ? eventJson() : log.formatter(options.pattern?.toString(), true);
   const render = (event: LogEvent) => {
     if (options.json) return terminalSafeJson(format(event));
-    return colored(format(terminalSafe(event)), useColor && !options["no-color"] ? log.colorOf(event.level) : "");
+    return colored(format(event), useColor && !options["no-color"] ? log.colorOf(event.level) : "");
   };
   return async (events) => {
     for (let from = 0; from < events.length; from += EVENTS_PER_WRITE) {

@@ -1,4 +1,4 @@
-import type { LogHub } from "@cruet/log-api";
+import type { LogEvent, LogHub } from "@cruet/log-api";
 import { HUB_SERVICE } from "@cruet/log-api/service-names";
 import { readLevel } from "@cruet/log-history/query";
 import { CONTROL_SERVICE, type LogControl } from "@cruet/log-service/control";
@@ -11,6 +11,7 @@ import type { DisplaySettings } from "./display-settings.ts";
 import type { EventFeed } from "./event-feed.ts";
 import { hintForUnknownBundle, hintForUnused } from "./near-names.ts";
 import type { LogOperations } from "./operations.ts";
+import { terminalSafe } from "./terminal-safe.ts";
 
 export function createLogOperations(
   context: BundleContext,
@@ -87,15 +88,17 @@ export function createLogOperations(
     clear: () => feed.clear(),
     log: (message, level = "INFO") => commandLog[readLevel(level).toLowerCase() as "info"](message),
 
-    formatter(pattern) {
+    formatter(pattern, forTerminal = false) {
       const service = control();
-      let compiled = { pattern: pattern ?? settings().pattern, layout: service.layout(pattern ?? settings().pattern) };
+      const compile = (text: string) => {
+        const { format, isGuarded } = service.layout(text);
+        return { text, format: forTerminal && !isGuarded ? (event: LogEvent) => format(terminalSafe(event)) : format };
+      };
+      let compiled = compile(pattern ?? settings().pattern);
       return (event) => {
         // The pattern is checked for each event, so that a running `log:tail` follows an edit of the file.
-        if (pattern === undefined && compiled.pattern !== settings().pattern) {
-          compiled = { pattern: settings().pattern, layout: service.layout(settings().pattern) };
-        }
-        return compiled.layout.format(event);
+        if (pattern === undefined && compiled.text !== settings().pattern) compiled = compile(settings().pattern);
+        return compiled.format(event);
       };
     },
 

@@ -66,8 +66,8 @@ export interface LogOperations {
   clear(): void;
   log(message: string, level?: string): void;
 
-  /** Formats events by a pattern, by default that of `etc/org.apache.karaf.log.cfg`. */
-  formatter(pattern?: string): (event: LogEvent) => string;
+  /** Formats events by a pattern, by default that of `etc/org.apache.karaf.log.cfg`. `forTerminal` spells out their control characters. */
+  formatter(pattern?: string, forTerminal?: boolean): (event: LogEvent) => string;
   /** The parameters of the ANSI colour for a level; empty for none. */
   colorOf(level: Level): string;
 }

@@ -22,8 +22,8 @@ export interface LogControl {
   counts(): ReadonlyMap<string, LevelCounts>;
   /** Routes events from elsewhere, and resolves to those that failed in every appender, once all have an outcome. */
   write(events: readonly LogEvent[], signal: AbortSignal): Promise<LogEvent[]>;
-  /** Throws if the pattern has a mistake. */
-  layout(pattern: string): Layout;
+  /** Throws if the pattern has a mistake. One that `isGuarded` spells out the control characters of an event by itself. */
+  layout(pattern: string): Layout & { readonly isGuarded: boolean };
   /** Takes up a changed file without waiting for it to settle. */
   reload(): void;
 }

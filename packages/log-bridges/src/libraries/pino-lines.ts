@@ -73,7 +73,9 @@ export class LineReader {
         if (json === undefined) continue;
         if (json.includes(STACK_MEMBER)) return undefined;
         setField(fields, key, flatValueOf(json));
-        if (isStructure(json)) jsonKeys = jsonKeys ? [...jsonKeys, key] : [key];
+        if (!isStructure(json)) continue;
+        if (jsonKeys) jsonKeys.push(key);
+        else jsonKeys = [key];
       } else if (value !== undefined) return undefined;
     }
     return { fields, jsonKeys };

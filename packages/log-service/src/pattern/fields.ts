@@ -1,9 +1,11 @@
 // The word `%fields`: an event's own MDC values as logfmt pairs, with secrets masked.
 import type { Mdc } from "@cruet/log-api";
+import { describeValue } from "@cruet/log-api/values";
 import { isSecretKey, MASK, maskText, mayMentionSecret } from "@cruet/toolkit";
 import { VARIES, type Word } from "./piece.ts";
 
 const MAX_KNOWN_KEYS = 1000;
+const MAX_REMEMBERED_LENGTH = 256;
 const NEEDS_QUOTES = /[^!#-<>-~\u00a1-\u2027\u202a-\uffff]|^$/;
 const UNSAFE_IN_KEY = /[^!#-<>-~\u00a1-\u2027\u202a-\uffff]/g;
 /** JSON leaves these as they are, but a terminal or a reader of lines would act on them. */
@@ -33,23 +35,42 @@ export const fields: Word = () => {
   };
 };
 
-/** How a key is printed. `start` is empty for one that is left out. */
-const knownKeys = new Map<string, { readonly start: string; readonly isSecret: boolean }>();
+interface KnownKey {
+  /** Empty for a key that is left out. */
+  readonly start: string;
+  readonly isSecret: boolean;
+  /** The last short text that the key had, and the pair that was printed for it. Many a value comes again and again. */
+  value: string | undefined;
+  pair: string;
+}
+
+const knownKeys = new Map<string, KnownKey>();
 
 function pairsOf(mdc: Mdc): string {
   let text = "";
   for (const key in mdc) {
-    const { start, isSecret } = knownKeys.get(key) ?? learn(key);
-    if (start === "") continue;
+    const known = knownKeys.get(key) ?? learn(key);
+    if (known.start.length === 0) continue;
     const value = mdc[key];
-    text += start + (isSecret ? MASK : typeof value === "string" ? quoted(masked(value)) : value);
+    if (known.isSecret) text += known.start + MASK;
+    else text += typeof value === "string" ? pairOf(known, value) : known.start + describeValue(value);
   }
   return text;
 }
 
-function learn(key: string) {
+function pairOf(known: KnownKey, value: string): string {
+  if (value === known.value) return known.pair;
+  const pair = known.start + quoted(masked(value));
+  if (value.length <= MAX_REMEMBERED_LENGTH) {
+    known.value = value;
+    known.pair = pair;
+  }
+  return pair;
+}
+
+function learn(key: string): KnownKey {
   const start = key.startsWith("bundle.") ? "" : ` ${key.replace(UNSAFE_IN_KEY, "_") || "_"}=`;
-  const known = { start, isSecret: isSecretField(key) };
+  const known = { start, isSecret: isSecretField(key), value: undefined, pair: "" };
   if (knownKeys.size >= MAX_KNOWN_KEYS) knownKeys.clear();
   knownKeys.set(key, known);
   return known;

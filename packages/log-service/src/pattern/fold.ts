@@ -1,4 +1,5 @@
 import type { LogEvent, Mdc } from "@cruet/log-api";
+import { isSameBundle } from "@cruet/log-api/event";
 import { type Piece, VARIES } from "./piece.ts";
 
 const MAX_LOGGERS = 20_000;
@@ -75,22 +76,15 @@ export function fold(pieces: readonly Piece[]): (event: LogEvent) => string {
   };
 }
 
-/** This is a separate function because its closure would otherwise cost an allocation for every line. */
 function renewOpening(plan: Plan, event: LogEvent): void {
   plan.openingTime = event.time;
-  // Array.from is used because the array from map() changes its V8 shape when optimised, which recompiles the caller.
-  const parts = Array.from(plan.opening, (part) => (typeof part === "string" ? part : part.render(event)));
+  const parts: string[] = [];
+  for (const part of plan.opening) parts.push(typeof part === "string" ? part : part.render(event));
   // join() gives a flat string, where + would leave a tree to be walked again for every line.
   plan.openingText = parts.join("");
 }
 
 function fits(plan: Plan, { logger, level, thread, mdc }: LogEvent): boolean {
   if (plan.logger !== logger || plan.level !== level || plan.thread !== thread) return false;
-  const known = plan.mdc;
-  return (
-    known === mdc ||
-    (known["bundle.id"] === mdc["bundle.id"] &&
-      known["bundle.name"] === mdc["bundle.name"] &&
-      known["bundle.version"] === mdc["bundle.version"])
-  );
+  return plan.mdc === mdc || isSameBundle(plan.mdc, mdc);
 }
