@@ -1,12 +1,22 @@
 // Spares the layouts a look at a message that its logger knows to be printable ASCII, with no quote or backslash.
-// It goes by the text and not by the event, so that it stays true whatever a filter or a rewrite policy does.
+// The text itself is noted, so that the note stays true whatever a filter or a rewrite policy does to the event.
+import type { LogEvent } from "@cruet/log-api";
+import { EventField } from "./event-field.ts";
 
-let plain = "";
+export class PlainMessage extends EventField {
+  readonly #text: string;
 
-export function notePlain(message: string): void {
-  plain = message;
-}
+  private constructor(event: LogEvent) {
+    super(event);
+    this.#text = event.message;
+  }
 
-export function isKnownPlain(text: string): boolean {
-  return text === plain;
+  /** The event must be new. */
+  static note(event: LogEvent): void {
+    new PlainMessage(event);
+  }
+
+  static is(text: string, event: LogEvent): boolean {
+    return #text in event && event.#text === text;
+  }
 }

@@ -1,6 +1,6 @@
 import type { LogEvent, Mdc } from "@cruet/log-api";
 import { describeValue } from "@cruet/log-api/values";
-import { isKnownPlain } from "../plain-message.ts";
+import { PlainMessage } from "../plain-message.ts";
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what JSON escapes
 const NEEDS_ESCAPE = /["\\\x00-\x1f\ud800-\udfff]/;
@@ -100,7 +100,7 @@ export function jsonFormat(
     }
     last = event;
     const hasNoExtras = (event.stack ?? event.ndc ?? event.marker ?? event.location) === undefined;
-    const text = isKnownPlain(message) ? message : escaped(message);
+    const text = PlainMessage.is(message, event) ? message : escaped(message);
     return before + text + (hasNoExtras ? after : `"${members}${extras(event)}}${lineEnd}`);
   };
 }

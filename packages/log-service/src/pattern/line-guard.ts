@@ -1,7 +1,6 @@
 // Under a pattern with `%m{indent}`, no text of an event can pass for a line of its own or steer a terminal.
 import { EOL } from "node:os";
 import { parseLevel } from "@cruet/log-api/levels";
-import { isKnownPlain } from "../plain-message.ts";
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the purpose.
 const UNSAFE = /[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029]/;
@@ -18,7 +17,7 @@ export function onOneLine(text: string): string {
 
 /** Begins each line after the first with a tab. */
 export function indented(text: string): string {
-  return !isKnownPlain(text) && UNSAFE.test(text) ? text.split(LINE_BREAK).map(onOneLine).join(`${EOL}\t`) : text;
+  return UNSAFE.test(text) ? text.split(LINE_BREAK).map(onOneLine).join(`${EOL}\t`) : text;
 }
 
 /** Indents each line that is not of a trace's own making, such as the second line of an error's message. */

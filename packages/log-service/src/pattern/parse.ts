@@ -1,4 +1,5 @@
 import { didYouMean, ProblemError } from "@cruet/toolkit";
+import { PlainMessage } from "../plain-message.ts";
 import { indented, onOneLine } from "./line-guard.ts";
 import { withLookups } from "./lookups.ts";
 import { literal, mapped, type Piece, sequence, VARIES, type Word, type WordCall } from "./piece.ts";
@@ -53,9 +54,11 @@ function guarded(piece: Piece): Piece {
   const showsEventText = piece.varies === VARIES.bySite || piece.varies === VARIES.byEvent;
   if (!showsEventText || piece.printsStack || piece.isLineSafe) return piece;
   if (!piece.indents) return mapped(piece, onOneLine);
-  // Every line goes through this, and V8 can inline the calls only of a closure that other pieces do not share.
-  const { render } = piece;
-  return { ...mapped(piece, indented), render: (event) => indented(render(event)) };
+  const render: Piece["render"] = (event) => {
+    const text = piece.render(event);
+    return PlainMessage.is(text, event) ? text : indented(text);
+  };
+  return { ...mapped(piece, indented), render };
 }
 
 /** `guard` is applied to each piece that shows a part of the event, before any word around it has its effect. */

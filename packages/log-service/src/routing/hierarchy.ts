@@ -1,7 +1,7 @@
 import type { Route, RouteTable } from "@cruet/log-api";
 import { RANK, type Threshold } from "@cruet/log-api/levels";
 import { lineage } from "@cruet/log-api/logger-names";
-import { notePlain } from "../plain-message.ts";
+import { PlainMessage } from "../plain-message.ts";
 import type { Echoes } from "./echoes.ts";
 import type { Decide, Gate } from "./gate.ts";
 import { Links } from "./links.ts";
@@ -81,7 +81,7 @@ export class Hierarchy {
 
     if (!decide && stops.every(({ gate }) => gate.isOpen)) {
       const deliver: Route["deliver"] = (event, isPlain) => {
-        if (isPlain) notePlain(event.message);
+        if (isPlain) PlainMessage.note(event);
         echoes.note(event);
         tally.add(event);
         links.follow(event);
@@ -90,7 +90,7 @@ export class Hierarchy {
     }
     const whenDeniedAt = stops.map((_, index) => linksBefore(index));
     const deliver: Route["deliver"] = (event, isPlain) => {
-      if (isPlain) notePlain(event.message);
+      if (isPlain) PlainMessage.note(event);
       const decision = decide?.(event) ?? "neutral";
       if (decision === "deny" || (decision === "neutral" && RANK[event.level] < level)) return;
       echoes.note(event);

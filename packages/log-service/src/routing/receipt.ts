@@ -4,6 +4,7 @@
 // appender fails it. The part of the way that was not recorded is then worked out from each appender's `feeder`.
 import type { LogEvent } from "@cruet/log-api";
 import { printEvent } from "@cruet/log-api/last-resort";
+import { EventField } from "../event-field.ts";
 import type { Gate } from "./gate.ts";
 
 /** An appender has not kept an event. */
@@ -151,15 +152,8 @@ function isFailure({ outcome }: Miss): boolean {
   return outcome === "failed";
 }
 
-/**
- * Keeps the root receipt in a private field of the event itself. A constructor may return any object, and a subclass then
- * adds its fields to that. Nobody else can see the field, and it costs far less than an entry in a WeakMap.
- */
-class RootOfEvent extends (function returnTheEvent(event: object) {
-  return event;
-} as unknown as new (
-  event: object,
-) => object) {
+/** Keeps the root receipt on the event. */
+class RootOfEvent extends EventField {
   /** Many a process never has a receipt, and is spared the look. */
   static isInUse = false;
   #root: Receipt | undefined;
