@@ -47,7 +47,7 @@ export function notifyOf(folders: readonly string[], listener: NotificationListe
     if (isStopped) return;
     // A folder's raw events name its files. Having chokidar track each file too would cost far more time and memory.
     watcher = watch([...folders], {
-      ignored: (file) => !folders.includes(path.resolve(file)) && !isWatchedFolder(file),
+      ignored: (file, stats) => !isWatchedFolder(file, stats) && !folders.includes(path.resolve(file)),
       persistent: false,
       ignoreInitial: true,
       followSymlinks: false,
@@ -70,9 +70,9 @@ export function notifyOf(folders: readonly string[], listener: NotificationListe
   return stop;
 }
 
-function isWatchedFolder(file: string): boolean {
+function isWatchedFolder(file: string, stats: fs.Stats | undefined): boolean {
   try {
-    return !UNWATCHED.has(path.basename(file)) && fs.lstatSync(file).isDirectory();
+    return (stats ?? fs.lstatSync(file)).isDirectory() && !UNWATCHED.has(path.basename(file));
   } catch {
     return false;
   }
