@@ -34,8 +34,8 @@ function swapLink(home, link, target) {
 }
 
 /** Runs a container in which `body` stands for `fs.watch`, and has the real one at hand as `watch`. */
-async function runWithWatch(home, body) {
-  const preload = `const fs = require("node:fs"), { watch } = fs;
+async function runWithWatch(home, body, setUp = "") {
+  const preload = `const fs = require("node:fs"), { watch } = fs; ${setUp}
     fs.watch = (...args) => { ${body} }; require("node:module").syncBuiltinESMExports();`;
   const NODE_OPTIONS = `--require ${JSON.stringify(home.write("preload.cjs", preload).path("preload.cjs"))}`;
   const container = home.spawn(["run"], { env: { ...process.env, NODE_OPTIONS } });
@@ -43,16 +43,48 @@ async function runWithWatch(home, body) {
   return container;
 }
 
+/** Runs a container whose intervals, and so its slow pass, stand still from its first watch on. It names what it watches. */
+function runWithNotificationsAlone(home) {
+  const setUp = `const { setInterval } = globalThis; let isWatching = false;
+    globalThis.setInterval = (work, ...rest) => setInterval(() => isWatching || work(), ...rest);`;
+  const body = `isWatching = true; fs.writeSync(2, "watching " + args[0] + "\\n"); return watch(...args);`;
+  return runWithWatch(home, body, setUp);
+}
+
 describe("deploy/", () => {
   test("a notification brings a change that the slow pass cannot see", async () => {
     const home = folder(watchedHome(), "deploy/app", "one");
-    // With its timer gone after the first tick, only a notification can wake the watcher.
-    const body = `const timer = setTimeout(() => {}); Object.getPrototypeOf(timer).refresh = () => {};
-      fs.writeSync(2, "watching " + args[0] + "\\n"); return watch(...args);`;
-    const container = await runWithWatch(home, body);
-    await container.prints(/watching .*lib/);
+    await (await runWithNotificationsAlone(home)).prints(/watching .*lib/);
     for (const word of ["two", "three"])
       await home.write("deploy/app/lib/word.js", `module.exports = "${word}";`).logs(`up ${word}`, "out");
+  });
+
+  test("notifications follow a folder that arrives, is made anew at once, is swapped, and comes back", async () => {
+    const home = watchedHome().write("deploy/.keep", "");
+    await (await runWithNotificationsAlone(home)).prints(/watching .*deploy/);
+    const remove = () => fs.rmSync(home.path("deploy/app"), { recursive: true });
+    const arrivals = {
+      new: (word) => folder(home, "deploy/app", word),
+      anew(word) {
+        remove();
+        folder(home, "deploy/app", word);
+      },
+      swapped(word) {
+        folder(home, "next", word);
+        fs.renameSync(home.path("deploy/app"), home.path("old"));
+        fs.renameSync(home.path("next"), home.path("deploy/app"));
+      },
+      async back(word) {
+        remove();
+        await expect.poll(() => home.shell("bundle:list --no-format")).toBe("");
+        folder(home, "deploy/app", word);
+      },
+    };
+    for (const [word, arrive] of Object.entries(arrivals)) {
+      await arrive(word);
+      await home.logs(`up ${word} 1`, "out");
+      await home.write("deploy/app/lib/word.js", `module.exports = "${word}-edited";`).logs(`up ${word}-edited`, "out");
+    }
   });
 
   test("where no notification comes, a change, a removal and an arrival still apply", async () => {

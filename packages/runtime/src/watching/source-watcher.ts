@@ -3,7 +3,7 @@ import path from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import type { Report } from "@cruet/toolkit";
 import { fingerprint } from "../bundles/source-folder.ts";
-import { notifyOf } from "./notifications.ts";
+import { Notifications } from "./notifications.ts";
 import { ROUTINE_MS, routinely } from "./routine.ts";
 import { observe, survey } from "./survey.ts";
 
@@ -62,7 +62,7 @@ class SourceWatcher {
   #byRealPath = new Map<string, string[]>();
   /** The signature that `folder` had when it was listed. Undefined asks for a new listing. */
   #listedAs: string | undefined;
-  #notified = { folders: "", stop: () => {} };
+  readonly #notifications: Notifications;
   #ticks = 0;
   /** How many files the slow pass may look at. A large source leaves a debt, which later ticks pay off. */
   #allowance = 0;
@@ -74,12 +74,14 @@ class SourceWatcher {
   constructor(options: WatchedSources) {
     this.#options = options;
     this.#taken = new Map(options.taken);
+    const ready = (place: string) => this.#suspect(this.#byRealPath.get(place) ?? this.#listed);
+    this.#notifications = new Notifications({ touched: (file) => this.#touched(file), ready }, options.report);
   }
 
   stop(): void {
     this.#isStopped = true;
     this.#stopTicks();
-    this.#notified.stop();
+    this.#notifications.stop();
   }
 
   async #tick(): Promise<void> {
@@ -114,7 +116,7 @@ class SourceWatcher {
 
   /** Follows the links to the sources. One that leads to a new place makes its source a suspect. */
   #aimNotifications(): void {
-    const { folder, report } = this.#options;
+    const { folder } = this.#options;
     const before = this.#byRealPath;
     this.#byRealPath = new Map();
     for (const source of this.#listed) {
@@ -123,15 +125,7 @@ class SourceWatcher {
       this.#byRealPath.set(real, [...(this.#byRealPath.get(real) ?? []), source]);
       if (!before.get(real)?.includes(source)) this.#suspects.add(source);
     }
-    const root = folder && realPath(folder);
-    const elsewhere = [...this.#byRealPath.keys()].filter((real) => path.dirname(real) !== root);
-    const folders = [...(root ? [root] : []), ...elsewhere];
-    // A folder that was replaced by another of its name needs new watches too.
-    const key = folders.map((real) => `${real} ${observe(real).inode}`).join();
-    if (key === this.#notified.folders) return;
-    this.#notified.stop();
-    const listener = { touched: (file: string) => this.#touched(file), ready: () => this.#suspect(this.#listed) };
-    this.#notified = { folders: key, stop: notifyOf(folders, listener, report) };
+    this.#notifications.aim(folder && realPath(folder), [...this.#byRealPath.keys()]);
   }
 
   #touched(file: string): void {
