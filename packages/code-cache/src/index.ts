@@ -54,20 +54,33 @@ export function importModule<Exports = unknown>(specifier: string): Promise<Expo
 
 /** Saves what has been compiled so far, with the functions that have run. Where that cannot be written, there is no cache. */
 export function saveCompiledCode(): void {
-  for (const { file, script, seed } of unsaved ?? []) {
-    // Two processes may meet in this file, and a kill may cut it short. The checksum then fails, and the next boot writes it again.
+  for (const compiled of unsaved ?? []) {
     try {
-      const code = script.createCachedData();
-      const checksum = Buffer.alloc(CHECKSUM_BYTES);
-      checksum.writeUInt32LE(crc32(code, seed));
-      fs.rmSync(file + EXTENSION, { force: true });
-      // It is run as the source is, so nobody may write to it who cannot write to that.
-      fs.writeFileSync(file + EXTENSION, Buffer.concat([code, checksum]), { flag: "wx", mode: fs.statSync(file).mode });
+      save(compiled);
     } catch {
       // The installation is read-only, or the disk is full.
     }
   }
   unsaved = undefined;
+}
+
+/** A kill may cut the file short. Its checksum then fails, and the next boot writes it again. */
+function save({ file, script, seed }: Compiled): void {
+  const target = file + EXTENSION;
+  fs.rmSync(target, { force: true });
+  // It is run as the source is, so nobody may write to it who cannot write to that.
+  const descriptor = fs.openSync(target, "wx", fs.statSync(file).mode);
+  try {
+    const [code, checksum] = [script.createCachedData(), Buffer.alloc(CHECKSUM_BYTES)];
+    checksum.writeUInt32LE(crc32(code, seed));
+    fs.writeFileSync(descriptor, Buffer.concat([code, checksum]));
+  } catch (error) {
+    // The log has more need of the last free space.
+    fs.ftruncateSync(descriptor);
+    throw error;
+  } finally {
+    fs.closeSync(descriptor);
+  }
 }
 
 function compile(file: string): Script {
