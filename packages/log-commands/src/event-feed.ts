@@ -1,15 +1,20 @@
+import { BoundedQueue } from "@cruet/delivery";
 import type { LogEvent } from "@cruet/log-api";
+import { sizeOfEvent } from "@cruet/log-api/event-size";
 import { matcherOf } from "./arguments.ts";
 import type { EventQuery, Subscription } from "./operations.ts";
-import { latestEvents, RecentEvents } from "./recent-events.ts";
 
 export const DEFAULT_SIZE = 500;
 const DEFAULT_BACKLOG = 100_000;
+const MAX_CHARACTERS = 8 * 2 ** 20;
+
+function latestEvents(maxCount: number, onDrop?: () => void): BoundedQueue<LogEvent> {
+  return new BoundedQueue({ maxCount, maxSize: MAX_CHARACTERS, sizeOf: sizeOfEvent, overflow: "drop-oldest", onDrop });
+}
 
 /** The buffer of recent events, and those who follow it. Taking an event never waits for a follower. */
 export class EventFeed {
-  #size = DEFAULT_SIZE;
-  #recent = new RecentEvents(DEFAULT_SIZE);
+  #recent = latestEvents(DEFAULT_SIZE);
   #followers: readonly ((event: LogEvent) => void)[] = [];
 
   doAppend(event: LogEvent): void {
@@ -18,19 +23,18 @@ export class EventFeed {
   }
 
   resize(size: number): void {
-    const events = this.#recent.list();
-    this.#size = size;
-    this.clear();
+    const events = this.#recent.take();
+    this.#recent = latestEvents(size);
     for (const event of events) this.#recent.add(event);
   }
 
   clear(): void {
-    this.#recent = new RecentEvents(this.#size);
+    this.#recent.take();
   }
 
   find(query: EventQuery = {}): LogEvent[] {
     return this.#recent
-      .list()
+      .peek()
       .filter(matcherOf(query))
       .slice(query.count ? -query.count : 0);
   }
