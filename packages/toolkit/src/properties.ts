@@ -54,7 +54,7 @@ export function parseProperties(text: string, file: string, report: Report = () 
           warning(at, `a single backslash is an escape, so this reads as ${JSON.stringify(value)}`, BACKSLASH_FIX),
         );
       }
-      if (/[ÃÐÑ][\xa0-\xbf]/.test(rawValue)) {
+      if (/[\xc3\xd0\xd1][\xa0-\xbf]/.test(rawValue)) {
         report(
           warning(
             at,

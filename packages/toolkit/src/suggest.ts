@@ -5,7 +5,7 @@ export function closest(typed: string, candidates: Iterable<string>): string | u
   let bestDistance = Math.min(3, Math.max(1, Math.floor(wanted.length / 3))) + 1;
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - wanted.length) >= bestDistance) continue;
-    const distance = editDistance(wanted, candidate.toLowerCase());
+    const distance = editDistance(wanted, candidate.toLowerCase(), bestDistance);
     if (distance < bestDistance) [best, bestDistance] = [candidate, distance];
   }
   return best;
@@ -19,12 +19,13 @@ export function didYouMean(typed: string, candidates: Iterable<string>, otherwis
   return otherwise ?? (choices.length > 0 ? `Use one of: ${choices.join(", ")}` : "Remove it");
 }
 
-/** Counts insertions, deletions, replacements and swaps of neighbours. */
-function editDistance(a: string, b: string): number {
+/** Counts insertions, deletions, replacements and swaps of neighbours. It gives up once they must come to `limit`. */
+function editDistance(a: string, b: string, limit: number): number {
   const width = b.length + 1;
   const table = new Uint32Array((a.length + 1) * width);
   const at = (i: number, j: number) => table[i * width + j] ?? 0;
   for (let i = 0; i <= a.length; i++) {
+    let least = limit;
     for (let j = 0; j <= b.length; j++) {
       let distance = i + j;
       if (i > 0 && j > 0) {
@@ -34,7 +35,9 @@ function editDistance(a: string, b: string): number {
         distance = Math.min(distance, at(i - 2, j - 2) + 1);
       }
       table[i * width + j] = distance;
+      least = Math.min(least, distance);
     }
+    if (least === limit) return limit;
   }
   return at(a.length, b.length);
 }
