@@ -44,10 +44,10 @@ async function runWithWatch(home, body, setUp = "") {
 }
 
 /** Runs a container whose intervals, and so its slow pass, stand still from its first watch on. It names what it watches. */
-function runWithNotificationsAlone(home) {
+function runWithNotificationsAlone(home, watcher = "watch(...args)") {
   const setUp = `const { setInterval } = globalThis; let isWatching = false;
     globalThis.setInterval = (work, ...rest) => setInterval(() => isWatching || work(), ...rest);`;
-  const body = `isWatching = true; fs.writeSync(2, "watching " + args[0] + "\\n"); return watch(...args);`;
+  const body = `isWatching = true; fs.writeSync(2, "watching " + args[0] + "\\n"); return ${watcher};`;
   return runWithWatch(home, body, setUp);
 }
 
@@ -85,6 +85,14 @@ describe("deploy/", () => {
       await home.logs(`up ${word} 1`, "out");
       await home.write("deploy/app/lib/word.js", `module.exports = "${word}-edited";`).logs(`up ${word}-edited`, "out");
     }
+  });
+
+  test("a watch that dies with a change, as that of a folder made anew may, is begun again", async () => {
+    const home = folder(watchedHome(), "deploy/app", "first");
+    const dying = 'watch(...args).once("change", function () { this.close(); })';
+    await (await runWithNotificationsAlone(home, dying)).prints(/watching .*lib/);
+    for (const word of ["one", "two", "three", "four"])
+      await home.write("deploy/app/lib/word.js", `module.exports = "${word}";`).logs(`up ${word}`, "out");
   });
 
   test("where no notification comes, a change, a removal and an arrival still apply", async () => {

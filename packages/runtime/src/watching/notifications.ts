@@ -3,7 +3,6 @@ import path from "node:path";
 import { importModule } from "@cruet/code-cache";
 import { errorCode, errorMessage, type Report, warning } from "@cruet/toolkit";
 import type { FSWatcher } from "chokidar";
-import { observe } from "./survey.ts";
 
 /** These would use up the system's watches, so they are left to the slow pass. */
 const UNWATCHED = new Set(["node_modules", ".git"]);
@@ -30,7 +29,7 @@ interface Watch {
   readonly place: string;
   readonly isDeep: boolean;
   /** A folder that was replaced by another of its name needs a new watch. */
-  readonly inode: number;
+  readonly identity: string;
   close?: () => void;
 }
 
@@ -51,21 +50,32 @@ export class Notifications {
   aim(root: string | undefined, sources: readonly string[]): void {
     const isCovered = (source: string) => path.dirname(source) === root && (WATCHES_TREES || !isWatchedFolder(source));
     const places = new Set(hasGivenUp ? [] : [...(root ? [root] : []), ...sources.filter((one) => !isCovered(one))]);
-    for (const { place, inode, close } of this.#watches.values()) {
-      if (places.has(place) && observe(place).inode === inode) continue;
-      close?.();
-      this.#watches.delete(place);
-    }
+    this.#end(({ place, identity }) => !places.has(place) || identityOf(place) !== identity);
     for (const place of places) {
       if (this.#watches.has(place)) continue;
-      const watch = { place, isDeep: place !== root || WATCHES_TREES, inode: observe(place).inode };
+      const watch = { place, isDeep: place !== root || WATCHES_TREES, identity: identityOf(place) };
       this.#watches.set(place, watch);
       this.#lastBeginning = this.#lastBeginning.then(() => this.#begin(watch)).catch((error) => this.#giveUp(error));
     }
   }
 
+  /**
+   * Ends the watch of a source that has changed, so that the next `aim` begins a new one. chokidar stays deaf to a folder that
+   * was removed and made again before it looked.
+   */
+  distrust(source: string): void {
+    this.#end(({ place, isDeep }) => isDeep && (place === source || place === path.dirname(source)));
+  }
+
   stop(): void {
-    this.aim(undefined, []);
+    this.#end(() => true);
+  }
+
+  #end(isOver: (watch: Watch) => boolean): void {
+    for (const watch of [...this.#watches.values()].filter(isOver)) {
+      watch.close?.();
+      this.#watches.delete(watch.place);
+    }
   }
 
   /** Resolves when the watch is ready, or no longer wanted. */
@@ -117,6 +127,16 @@ export class Notifications {
     hasGivenUp = true;
     const cause = `changes cannot be watched for (${errorMessage(error)}), so bundles are polled, which can take 30 seconds`;
     this.#report(warning(undefined, cause, LIMITS[`${errorCode(error)}`] ?? "Install Cruet again"));
+  }
+}
+
+/** A new folder often gets the inode of one that was just removed, so its birth counts too. */
+function identityOf(place: string): string {
+  try {
+    const { ino, birthtimeMs } = fs.statSync(place);
+    return `${ino} ${birthtimeMs}`;
+  } catch {
+    return "";
   }
 }
 

@@ -187,7 +187,8 @@ class SourceWatcher {
     this.#unsettled.delete(source);
     if (now === undefined) this.#taken.delete(source);
     else this.#taken.set(source, now);
-    // The source may be a link that leads somewhere new.
+    this.#notifications.distrust(realPath(source) ?? source);
+    // Listing aims the notifications again. The source may also be a link that leads somewhere new.
     this.#listedAs = undefined;
     return now !== before;
   }
