@@ -127,6 +127,11 @@ const PROGRAMS = {
       (await import(["./index", "js"].join("."))).start === start,
       await once(new Worker(new URL("./worker.js", import.meta.url)), "message")]`,
   },
+  "code that has a `__name` of its own": {
+    files: { "data.json": '"__name(1)"', "own.js": 'export const __name = (text) => text + "__name(2)";' },
+    head: 'import data from "./data.json" with { type: "json" }; import { __name } from "./own.js";',
+    value: "[__name(data), __name.name]",
+  },
   "a top-level await, a cycle, JSON and the package's own imports": {
     files: {
       "a.js": 'import { b } from "./b.js"; export function a() { return "a"; } export const both = await b;',
@@ -159,6 +164,27 @@ describe("as under plain node", () => {
         import semver from "semver"; import marked from "marked";`,
       value: `[seen, bump(), count, folder, semver.major("3.0.0"), marked,
         fs.readFileSync(new URL("word.txt", import.meta.url), "utf8")]`,
+    };
+    const forms = ["typescript", "packed", "packed-typescript"];
+    const [plain, { answers, joined }] = await Promise.all([runPlain(program), runForms(program, forms)]);
+    expect(answers).toEqual(forms.map(() => plain));
+    expect(joined).toEqual(forms.toSorted());
+  });
+
+  test("a joined function keeps its names, and still runs where it is sent as text", async () => {
+    const program = {
+      files: {
+        "job.js": `export function job(n) {
+            const Object = 2, twice = (x) => x * Object;
+            function next(x) { return x + 1; }
+            class Shape { static own = () => Shape.name; }
+            return [next(twice(n)), twice.name, next.name, Shape.own(), (new class {}).constructor.name];
+          }`,
+      },
+      head: `import { once } from "node:events"; import vm from "node:vm"; import { Worker } from "node:worker_threads";
+        import { job } from "./job.js"; const twice = () => {}; function next() {} class Shape {}`,
+      value: `[job(1), twice.name, next.name, Shape.name, vm.runInNewContext("(" + job + ")(2)"),
+        await once(new Worker('require("node:worker_threads").parentPort.postMessage((' + job + ")(3))", { eval: true }), "message")]`,
     };
     const forms = ["typescript", "packed", "packed-typescript"];
     const [plain, { answers, joined }] = await Promise.all([runPlain(program), runForms(program, forms)]);
@@ -247,4 +273,21 @@ test("a stack trace from a module that is kept apart points at its source", asyn
   const home = createHome().bundle("typed", "", { main: "main.ts", files });
   await home.runOnce();
   expect(home.log().join("\n")).toMatch(/fail\.ts:5:/);
+});
+
+test("a stack trace from a joined module has the line and column that plain node gives", async () => {
+  const program = {
+    files: {
+      "fail.js": `const fail = () => new Error();
+        export const chained = (list) => list
+          .map(fail)
+          .concat([]).concat([]).concat([])
+          .at(0);`,
+    },
+    head: 'import { chained } from "./fail.js";',
+    value: String.raw`chained([1]).stack.match(/(?<=fail\.[jt]s):\d+:\d+/g)`,
+  };
+  const [plain, { answers, joined }] = await Promise.all([runPlain(program), runForms(program, ["typescript"])]);
+  expect(plain).toHaveLength(2);
+  expect([answers, joined]).toEqual([[plain], ["typescript"]]);
 });

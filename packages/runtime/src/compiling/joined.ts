@@ -1,5 +1,6 @@
 // Joins a bundle's modules into one CommonJS file, which Node can unload, where nothing could tell the difference.
 import type { Plugin } from "esbuild";
+import { inlineNameHelper, mentionsNameHelper } from "./kept-names.ts";
 import { type ModuleGraph, ownImportsOf } from "./module-graph.ts";
 import { isJavaScript, relativeSpecifier } from "./own-files.ts";
 import type { Link, SourceModule } from "./source-module.ts";
@@ -31,6 +32,7 @@ export function canJoin(graph: ModuleGraph, entry: string): boolean {
   return [...graph.values()].every((module) => {
     if (module.links.some(({ target }) => !target)) return false;
     if (staysApart(module)) return !ownImportsOf(module).some(isJoined);
+    if (mentionsNameHelper(module)) return false;
     let uses = module.marked.replace(LITERAL_REQUIRE, "");
     if (module.file === entry) uses = uses.replace(FOLDER_USES, "");
     if (module.format === "cjs") uses = uses.replace(/\$module\$\.exports|\$exports\$/g, "");
@@ -89,9 +91,10 @@ export async function join(
       define: { "import.meta": "__importMeta" },
       plugins: [keepApart],
     });
-    return true;
   } catch (error) {
     if (messagesOf(error).some(({ text }) => text.includes("Top-level await"))) return false;
     return toolchain.fail(error);
   }
+  inlineNameHelper(outfile);
+  return true;
 }
