@@ -127,6 +127,14 @@ const PROGRAMS = {
       (await import(["./index", "js"].join("."))).start === start,
       await once(new Worker(new URL("./worker.js", import.meta.url)), "message")]`,
   },
+  "a function that is called on its module's namespace": {
+    files: {
+      "orders/index.js": 'export * from "./total.js"; export const rate = 2;',
+      "orders/total.js": "export function total(n) { return n * this.rate; }",
+    },
+    head: 'import * as orders from "./orders/index.js";',
+    value: "orders.total(3)",
+  },
   "code that has a `__name` of its own": {
     files: { "data.json": '"__name(1)"', "own.js": 'export const __name = (text) => text + "__name(2)";' },
     head: 'import data from "./data.json" with { type: "json" }; import { __name } from "./own.js";',
@@ -161,8 +169,9 @@ describe("as under plain node", () => {
         "lib/old.cjs": 'exports.folder = require("path").basename(__dirname);',
       },
       head: `import "first"; import { seen, count, bump } from "./lib/second.js"; import { folder } from "./lib/old.cjs";
+        import * as second from "./lib/second.js";
         import semver from "semver"; import marked from "marked";`,
-      value: `[seen, bump(), count, folder, semver.major("3.0.0"), marked,
+      value: `[seen, bump(), count, second.count, folder, semver.major("3.0.0"), marked,
         fs.readFileSync(new URL("word.txt", import.meta.url), "utf8")]`,
     };
     const forms = ["typescript", "packed", "packed-typescript"];

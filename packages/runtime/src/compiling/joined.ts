@@ -36,8 +36,22 @@ export function canJoin(graph: ModuleGraph, entry: string): boolean {
     let uses = module.marked.replace(LITERAL_REQUIRE, "");
     if (module.file === entry) uses = uses.replace(FOLDER_USES, "");
     if (module.format === "cjs") uses = uses.replace(/\$module\$\.exports|\$exports\$/g, "");
-    return !ANY_USE.test(uses) && module.links.every(canBeRequired);
+    return !ANY_USE.test(uses) && module.links.every((link) => canBeRequired(link) && !mayLendThis(link, graph));
   });
+}
+
+/** Joining turns `all.f()` into `f()`, which loses its `this`. The function may come from any module that `all` reaches. */
+function mayLendThis({ target, names }: Link, graph: ModuleGraph): boolean {
+  if (target?.kind !== "own" || !names.includes("*")) return false;
+  const reached = new Set([target.file]);
+  for (const file of reached) {
+    const module = graph.get(file);
+    if (!module || staysApart(module)) continue;
+    const firstFunction = module.marked.search(/\bfunction\b/);
+    if (firstFunction >= 0 && /\bthis\b/.test(module.marked.slice(firstFunction))) return true;
+    for (const other of ownImportsOf(module)) reached.add(other);
+  }
+  return false;
 }
 
 function canBeRequired({ kind, target, names }: Link): boolean {
