@@ -63,7 +63,8 @@ export function createLogControl(configurator: Configurator, bundles: BundleLeve
       const refuse = (error: Error) => {
         throw error;
       };
-      return layoutOf(parsePattern(pattern, ENHANCED_SYNTAX, refuse));
+      const layout = layoutOf(parsePattern(pattern, ENHANCED_SYNTAX, refuse));
+      return { ...layout, isGuarded: layout.lines.kind === "pattern" && layout.lines.indents };
     },
   };
 }

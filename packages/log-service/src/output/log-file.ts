@@ -1,3 +1,4 @@
+// The global `Buffer` is a getter, which would be called for each line.
 import { Buffer } from "node:buffer";
 import fs from "node:fs";
 import path from "node:path";

@@ -5,14 +5,8 @@ import { guardedTrace } from "./line-guard.ts";
 import { type Piece, sequence } from "./piece.ts";
 import { type LineShape, UNKNOWN } from "./shape.ts";
 
-export interface PatternLayout extends Layout {
-  readonly lines: LineShape;
-  /** Whether the pattern has `%m{indent}` (see `line-guard.ts`). */
-  readonly isGuarded: boolean;
-}
-
 /** Makes a layout of pieces. The stack trace is appended to the line, unless one of the pieces prints it. */
-export function layoutOf(pieces: readonly Piece[], appendsStack = true): PatternLayout {
+export function layoutOf(pieces: readonly Piece[], appendsStack = true): Layout & { readonly lines: LineShape } {
   const line = fold(pieces.filter(({ spacedFromText }) => !spacedFromText));
   const { render, usesLocation, printsStack, indents = false, shape = UNKNOWN } = sequence(pieces);
   const withStack: Layout["format"] =
@@ -21,5 +15,5 @@ export function layoutOf(pieces: readonly Piece[], appendsStack = true): Pattern
     event.stack === undefined
       ? line(event)
       : withStack(indents ? { ...event, stack: guardedTrace(event.stack) } : event);
-  return { format, usesLocation, isGuarded: indents, lines: { kind: "pattern", shape, indents } };
+  return { format, usesLocation, lines: { kind: "pattern", shape, indents } };
 }

@@ -3,6 +3,7 @@ import path from "node:path";
 import { importModule } from "@cruet/code-cache";
 import { errorCode, errorMessage, type Report, warning } from "@cruet/toolkit";
 import type { FSWatcher } from "chokidar";
+import { observe } from "./survey.ts";
 
 /** These would use up the system's watches, so they are left to the slow pass. */
 const UNWATCHED = new Set(["node_modules", ".git"]);
@@ -132,12 +133,8 @@ export class Notifications {
 
 /** A new folder often gets the inode of one that was just removed, so its birth counts too. */
 function identityOf(place: string): string {
-  try {
-    const { ino, birthtimeMs } = fs.statSync(place);
-    return `${ino} ${birthtimeMs}`;
-  } catch {
-    return "";
-  }
+  const { inode, bornAt } = observe(place);
+  return `${inode} ${bornAt}`;
 }
 
 function isWatchedFolder(file: string, stats?: fs.Stats): boolean {

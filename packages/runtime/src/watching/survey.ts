@@ -74,13 +74,25 @@ export async function isBeingCopied(source: string, quietMs: number): Promise<bo
 }
 
 /** One `stat` of whatever a path leads to now. A folder's signature changes with its list of names. */
-export function observe(file: string): { signature: string; inode: number; size: number; changedAt: number } {
+export function observe(file: string): {
+  signature: string;
+  inode: number;
+  size: number;
+  bornAt: number;
+  changedAt: number;
+} {
   try {
     const stats = fs.statSync(file, MAY_BE_MISSING);
-    if (!stats) return { signature: "ENOENT", inode: 0, size: 0, changedAt: 0 };
-    const { ino, size, mtimeMs, ctimeMs } = stats;
-    return { signature: `${ino} ${size} ${mtimeMs} ${ctimeMs}`, inode: ino, size, changedAt: ctimeMs };
+    if (!stats) return { signature: "ENOENT", inode: 0, size: 0, bornAt: 0, changedAt: 0 };
+    const { ino, size, birthtimeMs, mtimeMs, ctimeMs } = stats;
+    return {
+      signature: `${ino} ${size} ${mtimeMs} ${ctimeMs}`,
+      inode: ino,
+      size,
+      bornAt: birthtimeMs,
+      changedAt: ctimeMs,
+    };
   } catch (error) {
-    return { signature: `${errorCode(error)}`, inode: 0, size: 0, changedAt: 0 };
+    return { signature: `${errorCode(error)}`, inode: 0, size: 0, bornAt: 0, changedAt: 0 };
   }
 }
