@@ -44,6 +44,17 @@ describe.runIf(canJournal)("a journalled file", () => {
     expect(home.list(JOURNALS)).toEqual([]);
   });
 
+  test("has each line after the process has run out of memory", async () => {
+    const home = journalled();
+    const fillHeap = "for (const kept = []; ; ) kept.push(new Array(1e5).fill(0.5));";
+    const env = { ...process.env, NODE_OPTIONS: "--max-old-space-size=64" };
+    expect((await home.embed(`${logs(20)} ${fillHeap}`, { env }).exited).stderr).toContain("out of memory");
+    expect(home.log("out").length).toBeLessThan(20);
+    expect(await searched(home)).toEqual(lines(20));
+    await restart(home);
+    expect(home.log("out")).toEqual(lines(20));
+  });
+
   test.each([
     [
       "log4j2",
